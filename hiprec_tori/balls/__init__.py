@@ -1,0 +1,1 @@
+"""Precision, conversion, exact encoding and printing of balls."""

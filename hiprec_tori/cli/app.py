@@ -1,0 +1,66 @@
+"""The ``hiprec-tori`` program: its commands and its exit statuses."""
+
+import io
+import sys
+from importlib import import_module
+from importlib.util import find_spec
+from typing import Annotated, NoReturn
+
+import typer
+
+from hiprec_tori.errors import ComputationError, InputError
+from hiprec_tori.version import __version__
+
+COMMANDS = (
+    *("series", "poles", "pade", "torus", "approximants", "iterate", "orbit", "tongue"),
+    *("breakdown", "precision", "sweep", "reproduce", "show"),
+)
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        print(__version__)
+        raise typer.Exit
+
+
+def _program(
+    version: Annotated[
+        bool, typer.Option("--version", help="Print the version.", callback=_print_version)
+    ] = False,
+) -> None:
+    """Find where invariant tori of 2D and 4D standard maps break down."""
+
+
+def build_app() -> typer.Typer:
+    """The program with all its commands."""
+    app = typer.Typer(
+        callback=_program,
+        add_completion=False,
+        no_args_is_help=True,
+        rich_markup_mode=None,
+        pretty_exceptions_enable=False,
+        context_settings={"help_option_names": ["-h", "--help"]},
+    )
+    for name in COMMANDS:
+        if find_spec(f"hiprec_tori.cli.commands.{name}"):
+            app.command(name)(import_module(f"hiprec_tori.cli.commands.{name}").command)
+    return app
+
+
+def _fail(message: object, status: int) -> NoReturn:
+    print(f"Error: {message}", file=sys.stderr)
+    sys.exit(status)
+
+
+def main(arguments: list[str] | None = None) -> None:
+    """Run one command. Always ends in ``SystemExit``: 0 success, 1 not delivered, 2 bad input."""
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")  # for consoles without Greek letters
+    try:
+        build_app()(arguments, prog_name="hiprec-tori")
+    except InputError as error:
+        _fail(error, 2)
+    except (ComputationError, OSError) as error:
+        _fail(error, 1)
+    except MemoryError:
+        _fail("the machine ran out of memory; ask for a smaller job", 1)

@@ -1,0 +1,1 @@
+"""Lindstedt series of the hull function and the drift."""

@@ -1,0 +1,1 @@
+"""Exact numbers, forces, frequencies, the map and its iterator."""

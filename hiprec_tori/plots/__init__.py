@@ -1,0 +1,1 @@
+"""Pictures of results: the module named after a result's kind defines ``draw``."""
