@@ -1,0 +1,1 @@
+"""Padé approximants and the singularities of a power series. Nothing here knows maps."""
