@@ -1,0 +1,1 @@
+"""Result files, checkpoints, CSV export and coefficient files."""
