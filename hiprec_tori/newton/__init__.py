@@ -1,0 +1,1 @@
+"""Invariant tori by Newton's method, their continuation, and the Sobolev criterion."""

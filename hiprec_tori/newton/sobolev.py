@@ -1,0 +1,66 @@
+"""The breakdown threshold by the Sobolev criterion."""
+
+from typing import Any
+
+from hiprec_tori.balls.precision import check_digits
+from hiprec_tori.errors import ComputationError
+from hiprec_tori.model.problem import Problem
+from hiprec_tori.newton.blowup import ORDERS, fit_blow_up
+from hiprec_tori.newton.limits import limits_for
+from hiprec_tori.newton.results import STOPS, SobolevThreshold
+from hiprec_tori.newton.settings import check_number, check_problem, require_breakdown
+from hiprec_tori.newton.stepping import Plan, follow
+from hiprec_tori.progress import Checkpoint, Progress, silent
+
+_DEFAULT_MAX_GRID = {1: 2**19, 2: 2**22}
+_PATH_TOLERANCE = 1e-6
+_PATH_GROWTH = 1.2
+_MAX_NORM = 1e12
+_FINEST_DIGITS = 15
+
+
+def sobolev_threshold(
+    problem: Problem,
+    *,
+    tolerance: Any = None,
+    digits: int | None = None,
+    max_grid: int | None = None,
+    checkpoint: Checkpoint | None = None,
+    progress: Progress = silent,
+) -> SobolevThreshold:
+    """Continue the torus toward breakdown, and fit the blow-up of its Sobolev norms.
+
+    The continuation ends when the interval lies within ``tolerance`` (or 10^−``digits``) of the
+    estimate, and otherwise at ``max_grid`` points, the memory, or the limit of float64. The
+    interval never reaches below the last ε at which a torus was found.
+    """
+    check_problem(problem)
+    require_breakdown(problem)
+    goals = [] if tolerance is None else [check_number(tolerance, "tolerance", 1e-300, 1e100)]
+    if digits is not None:
+        goals.append(10.0 ** -min(check_digits(digits), _FINEST_DIGITS))
+    goal = min(goals, default=None)
+    limits = limits_for(
+        problem, "hull", _DEFAULT_MAX_GRID[problem.dof] if max_grid is None else max_grid
+    )
+    plan = Plan(limits, (), ORDERS, _PATH_TOLERANCE, _PATH_GROWTH, _MAX_NORM, goal)
+    walk = follow(plan, checkpoint, progress)
+    path, stop = walk.path(ORDERS), str(walk.stop)
+    fit = fit_blow_up(path)
+    if fit is None:
+        raise ComputationError(
+            f"the Sobolev norms show no blow-up to fit; the last epsilon reached is "
+            f"{walk.history[-1].epsilon}, where {STOPS[stop]}. The threshold lies above it"
+        )
+    note = ""
+    if goal and stop != "tolerance":
+        note = f"the tolerance {goal:g} was not reached: {STOPS[stop]}"
+    return SobolevThreshold(
+        problem=problem,
+        settings={"tolerance": goal, "digits": digits, "max_grid": limits.max_grid},
+        estimate=fit.threshold,
+        exponent=fit.exponent,
+        note=note,
+        path=path,
+        stop=stop,
+    )
