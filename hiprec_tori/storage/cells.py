@@ -9,7 +9,7 @@ from hiprec_tori.storage.literals import parse_literal, respell
 _COMMENT = re.compile(r"#(?!N/A|[A-Z/0]+[!?]|##+$)|(?:^|(?<=\s))(?:%|!|//)|\(\*")
 _NOT_A_TITLE = re.compile(
     r"[-+(\[{.\s]*(?:\d(?!d\b)|\+/-|#|(?:nan|inf|infinity|indeterminate|pi|e|na|n/a|null|none)$"
-    r"|(?:sqrt|exp|log|sin|cos|pi)\s*[(\[*/^][^a-z]*$|complex\[)"
+    r"|(?:sqrt|exp|log|sin|cos|pi)\s*[(\[*/^][^a-z]*$|complex\[|(?:about|approx)\W+\d)"
     r"|(?:[^\s\d=]{1,3}\d*\.|[^\s\da-z]+)\d\S*$"  # a stray character before a number
 )
 _GROUP = r'"[^"]*"|\[[^\]]*\]|\([^)]*\)'
@@ -74,7 +74,7 @@ def _data_lines(text: str) -> tuple[list[Line], list[Line], list[Line]]:
             carried += line[:-1].lstrip()
             continue
         line, carried = (carried + line.lstrip() if carried else line), ""
-        if not line.strip(' \t,;|"-=:+_*'):  # blank, or a rule under the header
+        if not line.strip(' \t,;|"-=:+_*`'):  # blank, or a rule under the header
             if data and line.strip() in ("-", "--", '""'):
                 data.append(Line(number, line))  # marks a missing value
             elif comment and not data:

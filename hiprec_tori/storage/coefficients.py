@@ -40,16 +40,19 @@ def read_coefficients(path: PathName, *, column: str | None = None) -> list[Any]
 
 
 def _literals(sheet: Sheet, column: str | None) -> list[Literal]:
-    rows = _rectangular(_with_decimal_points(sheet.rows))
-    width = len(rows[0].cells)
-    names = _names(sheet.header, width)
+    rows = _with_decimal_points(sheet.rows)
+    names = _names(sheet.header, _width(rows))
+    width = len(names)
+    rows = [Row(row.line, row.cells + [""] * (width - len(row.cells))) for row in rows]
     # A column is left out if it is empty, or has a name and no number: it holds remarks.
     used = [
         c
         for c in range(width)
-        if width == 1 or any((is_number if names[c] else bool)(row.cells[c]) for row in rows)
+        if width == 1
+        or _role(names[c])
+        or any((is_number if names[c] else bool)(row.cells[c]) for row in rows)
     ]
-    if width > 1:
+    if width > 1 or (names[0] in _INDEX_NAMES and _counts(rows, 0)):
         indices = [c for c in used if names[c] in _INDEX_NAMES][:1]
         if len(used) > 1 and not _role(names[used[0]]) and _counts(rows, used[0]):
             indices.append(used[0])
@@ -104,8 +107,7 @@ def _with_decimal_points(rows: list[Row]) -> list[Row]:
     return [Row(row.line, [rewrite(cell) for cell in row.cells]) for row in rows]
 
 
-def _rectangular(rows: list[Row]) -> list[Row]:
-    """Pad short rows with empty cells."""
+def _width(rows: list[Row]) -> int:
     width = max(len(row.cells) for row in rows)
     full = [row for row in rows if len(row.cells) == width]
     if len(full) <= len(rows) / 2 and any(is_number(row.cells[-1]) for row in full):
@@ -113,12 +115,13 @@ def _rectangular(rows: list[Row]) -> list[Row]:
             full[0].line,
             f"has {width} columns, more than other lines; write one coefficient a line",
         )
-    return [Row(row.line, row.cells + [""] * (width - len(row.cells))) for row in rows]
+    return width
 
 
 def _names(header: Row | None, width: int) -> list[str]:
     names = [cell.casefold() for cell in header.cells] if header else []
-    return names if len(names) == width else [""] * width
+    last_is_empty = len(names) > width and all(n in _INDEX_NAMES or _role(n) for n in names[:width])
+    return names if len(names) == width or last_is_empty else [""] * width
 
 
 def _role(name: str) -> str:

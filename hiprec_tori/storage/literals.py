@@ -11,6 +11,7 @@ MAX_EXPONENT = 100_000
 _SPELLING = str.maketrans(
     {"\u2212": "-", "\u2013": "-", "\u2011": "-", "\u00d7": "*", "\u00b7": "*", "\u2044": "/"}
     | {"\u00b1": "+/-", "\u00a0": " ", "\u2009": " ", "\u202f": " "}
+    | {chr(code + 0xFEE0): chr(code) for code in range(0x21, 0x7F)}  # full-width forms
 )
 _DECIMAL = re.compile(
     r"""(?P<sign>[-+]?)\s*(?P<digits>\d+\.?\d*|\.\d+)
@@ -52,6 +53,8 @@ def parse_literal(text: str) -> Literal:
         return Literal(_real(real), _real(imaginary))
     if text.startswith("(") and text.endswith(")") and text.count("(") == 1:
         text = text[1:-1].strip()
+        if not _UNIT.search(text) and not text.startswith(("+", "-")):
+            raise ValueError("could be a spreadsheet's negative number; write it with its sign")
     if not _UNIT.search(text):
         return Literal(_real(text))
     terms = _BETWEEN_TERMS.split(re.sub(r"\+\s*-", "-", text))
