@@ -1,0 +1,96 @@
+"""The breakdown threshold by the paper's three methods, side by side."""
+
+import inspect
+import math
+from collections.abc import Callable
+from importlib import import_module
+from typing import Any
+
+from hiprec_tori.balls.precision import check_digits
+from hiprec_tori.errors import ComputationError, InputError, check_choice, quoted
+from hiprec_tori.model.exact import exact
+from hiprec_tori.model.problem import Problem
+from hiprec_tori.progress import Checkpoint, Progress, silent
+from hiprec_tori.results import Threshold
+from hiprec_tori.studies.failures import reason
+from hiprec_tori.studies.results import Breakdown
+
+METHODS = {
+    "pade": ("studies.poles", "pade_threshold"),
+    "sobolev": ("newton.sobolev", "sobolev_threshold"),
+    "greene": ("orbits.greene", "greene_threshold"),
+}
+
+
+def breakdown(
+    problem: Problem,
+    *,
+    method: str = "all",
+    tolerance: Any = None,
+    digits: int | None = None,
+    checkpoint: Checkpoint | None = None,
+    progress: Progress = silent,
+) -> Breakdown:
+    """Estimate the ε at which the torus breaks down, by "pade", "sobolev", "greene" or "all".
+
+    ``tolerance`` is the width of interval to aim for; a method that cannot reach it says so in its
+    note. A method that fails is listed in ``failures``; it is an error only if all do.
+    """
+    if not isinstance(problem, Problem):
+        raise InputError(f"breakdown takes a Problem, not a {type(problem).__name__}")
+    method = check_choice(method, "method", (*METHODS, "all"))
+    settings = {
+        "tolerance": None if tolerance is None else _tolerance(tolerance),
+        "digits": None if digits is None else check_digits(digits),
+    }
+    options = settings | {"checkpoint": checkpoint}
+    errors: dict[str, Exception] = {}
+    if method != "all":
+        thresholds = {method: _run(method, problem, options, progress)}
+    else:
+        thresholds, errors = _run_all(problem, options, progress)
+    return Breakdown(
+        problem=problem,
+        settings={"method": method, **settings},
+        thresholds=thresholds,
+        failures={name: reason(error) for name, error in errors.items()},
+    )
+
+
+def _tolerance(value: Any) -> float:
+    tolerance = float(exact(value, "tolerance"))
+    if not 0 < tolerance < math.inf:
+        raise InputError(f"tolerance must be positive, not {quoted(value)}")
+    return tolerance
+
+
+def _function(method: str) -> Callable[..., Threshold]:
+    module, name = METHODS[method]
+    function: Callable[..., Threshold] = getattr(import_module(f"hiprec_tori.{module}"), name)
+    return function
+
+
+def _run(method: str, problem: Problem, options: dict[str, Any], progress: Progress) -> Threshold:
+    """One method, with those of the options that were given and that it has."""
+    function = _function(method)
+    known = inspect.signature(function).parameters
+    given = {name: value for name, value in options.items() if value is not None and name in known}
+    return function(
+        problem, progress=lambda stage, done: progress(f"{method}: {stage}", done), **given
+    )
+
+
+def _run_all(
+    problem: Problem, options: dict[str, Any], progress: Progress
+) -> tuple[dict[str, Threshold], dict[str, Exception]]:
+    thresholds, errors = {}, {}
+    for method in METHODS:
+        try:
+            thresholds[method] = _run(method, problem, options, progress)
+        except Exception as error:
+            errors[method] = error.with_traceback(None)  # frees the method's arrays
+    if not thresholds:
+        refused = all(isinstance(error, InputError) for error in errors.values())
+        reasons = "; ".join(f"{method}: {reason(error)}" for method, error in errors.items())
+        raise (InputError if refused else ComputationError)(f"every method failed. {reasons}")
+    return thresholds, errors
