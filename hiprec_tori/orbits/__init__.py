@@ -1,0 +1,1 @@
+"""Periodic orbits, their proofs, Arnold tongues and Greene's method."""

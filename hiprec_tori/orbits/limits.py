@@ -1,0 +1,34 @@
+"""What an orbit costs in memory, and how many digits are spent on it unasked."""
+
+from hiprec_tori.balls.precision import bits_for
+from hiprec_tori.orbits.rotation import Rotation
+from hiprec_tori.resources import require_memory
+
+_DIGIT_BUDGET = 6_000_000
+_MOST_DIGITS = 5000
+_INTERPRETER = 75 * 2**20
+# Numbers held per point at the peak, by degrees of freedom.
+_FLOATS = {1: 52, 2: 160}
+_BALLS = {1: 4, 2: 8}
+_BALLS_WITH_JACOBIAN = {1: 14, 2: 44}
+
+
+def affordable_digits(rotation: Rotation) -> int:
+    """The decimal places to which a thin tongue or a small residue is pursued by default."""
+    return min(_MOST_DIGITS, _DIGIT_BUDGET // (rotation.q * rotation.dof**2))
+
+
+def orbit_memory(rotation: Rotation, digits: float, jacobian: bool) -> float:
+    """Peak bytes at this working precision; ``jacobian`` if the linear algebra is in balls too."""
+    ball = 100 + bits_for(digits) / 8 if digits else 0
+    balls = (_BALLS_WITH_JACOBIAN if jacobian else _BALLS)[rotation.dof]
+    return _INTERPRETER + rotation.q * (8 * _FLOATS[rotation.dof] + balls * ball)
+
+
+def require_orbit_memory(rotation: Rotation, digits: float, jacobian: bool) -> None:
+    """Refuse an orbit that does not fit."""
+    require_memory(
+        orbit_memory(rotation, digits, jacobian),
+        f"an orbit of period {rotation.q}" + f" at {digits:.0f} working digits" * bool(digits),
+        "choose a rotation of shorter period, or fewer digits",
+    )
