@@ -158,7 +158,7 @@ class Grid(ABC):
         *others, last = (int(BAND * size) for size in shape_of(spectrum))
         zero = self.cast(np.zeros(1, complex))
         result = np.full((len(spectrum), *self.shift.shape), zero[0], zero.dtype)
-        band = (slice(None), *(np.arange(-n, n + 1) for n in others), slice(last + 1))
+        band: Any = (slice(None), *(np.arange(-n, n + 1) for n in others), slice(last + 1))
         result[band] = self.cast(spectrum[band])
         return result
 

@@ -11,7 +11,7 @@ from hiprec_tori.newton import embedding, hull
 from hiprec_tori.newton.ball_grid import BallGrid
 from hiprec_tori.newton.grid import BAND, Array, FloatGrid, Grid, Shape
 from hiprec_tori.newton.limits import Limits, doubled
-from hiprec_tori.newton.norms import curvature, power, shares_beyond
+from hiprec_tori.newton.norms import h2_norm, power, shares_beyond
 from hiprec_tori.newton.solver import Guess, Solver
 from hiprec_tori.progress import Progress, silent
 
@@ -53,8 +53,8 @@ def settle(solver: Solver, grid: FloatGrid, guess: Guess) -> Iterate:
             error = solver.invariance_error(grid, guess)
             previous, before = guess, change
             guess = guess.corrected(grid, *solver.correction(grid, guess, error))
-            moved, size = curvature(guess.hull - previous.hull).sum(), curvature(guess.hull).sum()
-            change = math.sqrt(moved / size) if size else 0.0
+            moved, size = h2_norm(guess.hull - previous.hull), h2_norm(guess.hull)
+            change = moved / size if size else 0.0
             if not change > SETTLED or (step > 1 and change > 0.7 * before):
                 break
         digits = grid.digits(solver.invariance_error(grid, guess))

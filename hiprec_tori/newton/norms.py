@@ -45,6 +45,11 @@ def curvature(hull: Array) -> Array:
     return power(hull).sum(axis=0) * np.square(length)
 
 
+def h2_norm(hull: Array) -> float:
+    """The H² seminorm over all components and directions."""
+    return math.sqrt(curvature(hull).sum())
+
+
 def shares_beyond(weights: Array, fraction: float) -> list[float]:
     """For each angle, the part of √Σweights that the modes with |k| > fraction·L make up."""
     shape = shape_of(weights[None])

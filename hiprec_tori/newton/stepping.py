@@ -12,13 +12,12 @@ from hiprec_tori.newton.blowup import fit_blow_up
 from hiprec_tori.newton.grid import FloatGrid, Shape
 from hiprec_tori.newton.iteration import SOLVERS, Iterate, refine, settle
 from hiprec_tori.newton.limits import Limits, doubled, first_grid
-from hiprec_tori.newton.norms import curvature, shares_beyond, sobolev_norms
+from hiprec_tori.newton.norms import h2_norm, sobolev_norms
 from hiprec_tori.newton.results import Path
 from hiprec_tori.newton.solver import Guess, integrable
+from hiprec_tori.newton.tails import TAIL_START, tails
 from hiprec_tori.progress import Checkpoint, Progress
 
-# The tail of an angle is the share of the H² seminorm in its modes with |k| > L/4. Past breakdown
-# that share stays of order one on every grid, however small the residual of the truncation is.
 TAIL_ACCEPTED = 1e-2
 _TAIL_DOUBLED = TAIL_ACCEPTED / 8
 _TAIL_HOPELESS = 0.3
@@ -87,7 +86,7 @@ def _row(plan: Plan, found: Iterate) -> dict[str, Any]:
     norms = sobolev_norms(problem, guess.hull, plan.orders)
     moved = abs(norms - sobolev_norms(problem, found.previous.hull, plan.orders))
     # What the band leaves out of a norm is at most about what its outer third contributes.
-    outer = sobolev_norms(problem, guess.hull, plan.orders, beyond=1 / 4)
+    outer = sobolev_norms(problem, guess.hull, plan.orders, beyond=TAIL_START)
     unresolved = np.divide(outer**2, norms, out=np.zeros_like(norms), where=norms > 0)
     pairs = zip(problem.map.lam, problem.omega, strict=True)
     return {
@@ -140,12 +139,13 @@ def _grown(walk: Walk, shape: Shape) -> Walk:
 def _accept(plan: Plan, walk: Walk, found: Iterate) -> Walk:
     torus, last = found.guess, walk.history[-1]
     taken = float(torus.epsilon) - float(last.epsilon)
-    weights = curvature(torus.hull)
     # If the norm has a simple pole in ε, this step makes it grow by just the planned factor.
-    grew = (1 + math.sqrt(weights.sum())) / (1 + math.sqrt(curvature(last.hull).sum()))
+    grew = (1 + h2_norm(torus.hull)) / (1 + h2_norm(last.hull))
     step = min(taken * (1 - 1 / plan.growth) / max(grew - 1, 1e-9), 1.5 * walk.step)
     shape = torus.shape
-    for angle, tail in sorted(enumerate(shares_beyond(weights, 1 / 4)), key=lambda pair: -pair[1]):
+    for angle, tail in sorted(
+        enumerate(tails(plan.limits.problem, torus.hull)), key=lambda pair: -pair[1]
+    ):
         if tail > _TAIL_DOUBLED and not plan.limits.refusal(doubled(shape, [angle])):
             shape = doubled(shape, [angle])
     row, stop = _row(plan, found), None
@@ -181,8 +181,8 @@ def _attempt(plan: Plan, walk: Walk) -> Walk:
     found = settle(SOLVERS[limits.solver], grid, _predict(walk.history, epsilon, grid))
     del grid
     with np.errstate(all="ignore"):
-        tails = shares_beyond(curvature(found.guess.hull), 1 / 4)
-    tail, cause = max(tails), "newton"
+        shares = tails(limits.problem, found.guess.hull)
+    tail, cause = max(shares), "newton"
     if found.failure is None and tail <= TAIL_ACCEPTED:
         if found.digits < -math.log10(plan.tolerance):
             found = refine(limits, found, -math.log10(plan.tolerance))
@@ -192,7 +192,7 @@ def _attempt(plan: Plan, walk: Walk) -> Walk:
     elif found.failure and found.digits > _ROUNDING_DIGITS and tail <= TAIL_ACCEPTED:
         cause = "rounding"
     elif TAIL_ACCEPTED / 2 < tail < _TAIL_HOPELESS:
-        finer = doubled(walk.shape, [tails.index(tail)])
+        finer = doubled(walk.shape, [shares.index(tail)])
         if not (refusal := limits.refusal(finer)):
             return _grown(walk, finer)
         cause = refusal
