@@ -1,5 +1,6 @@
-"""Rational approximants: continued fractions, Jacobi–Perron, and best approximations."""
+"""Rational approximants: continued fractions, Jacobi–Perron, and a direct search."""
 
+import math
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
@@ -105,19 +106,27 @@ def expansion(omega: Sequence[Exact]) -> Iterator[Term]:
         yield Term(quotients, newest)
 
 
-def best_approximants(omega: Sequence[Exact], max_period: int) -> list[tuple[int, ...]]:
-    """Each (p, q) with q ≤ ``max_period`` at which the distance |qω − p| sets a new record.
+def good_approximants(omega: Sequence[Exact], max_period: int) -> list[tuple[int, ...]]:
+    """Approximants (p, q) with q ≤ ``max_period``, about one to each doubling of the period.
 
-    The search is in float64, which orders the distances correctly for periods that can be computed.
+    Each has the least q^(1/d)·|qω − p| of its range of periods. Jacobi–Perron approximants can be
+    poor and far apart, as those of ω_g are. The search is in float64, which orders the distances
+    correctly for periods that can be computed.
     """
     import numpy as np
 
     whole = next(expansion(omega)).quotients
     parts = np.array([float(exact(f"({w})-({n})")) for w, n in zip(omega, whole, strict=True)])
-    turns = np.arange(1, max_period + 1)[:, None] * parts
-    distance = np.linalg.norm(turns - np.round(turns), axis=1)
-    periods = np.flatnonzero(np.diff(np.minimum.accumulate(distance), prepend=np.inf) < 0) + 1
-    return [
-        (*(round(x) + n * q for x, n in zip(turns[q - 1], whole, strict=True)), q)
-        for q in periods.tolist()
-    ]
+    found: list[tuple[int, ...]] = []
+    top = max_period
+    while top:
+        q = np.arange(top // 2 + 1, top + 1)
+        p = np.round(q[:, None] * parts).astype(int)
+        badness = q ** (1 / len(omega)) * np.linalg.norm(q[:, None] * parts - p, axis=1)
+        best = np.where(np.gcd(np.gcd.reduce(p, axis=1), q) == 1, badness, np.inf).argmin()
+        period = int(q[best])
+        if math.gcd(*p[best], period) == 1:
+            turns = (int(x) + n * period for x, n in zip(p[best], whole, strict=True))
+            found.append((*turns, period))
+        top = period * 2 // 3
+    return found[::-1]

@@ -6,7 +6,6 @@ it is where the map on the circle first has a zero derivative.
 """
 
 import math
-from collections.abc import Callable
 from contextlib import suppress
 from typing import NamedTuple
 
@@ -17,20 +16,21 @@ from hiprec_tori.orbits.continuation import Family, Sketch, Stalled
 from hiprec_tori.orbits.linear import Array
 from hiprec_tori.orbits.rotation import phase_matrix, resonant_modes
 
-# Phases surveyed, in turns of the resonant angles: a regular grid, and a Fibonacci lattice.
-_SURVEYS = {
-    1: np.arange(12)[:, None] / 12,
-    2: np.arange(21)[:, None] * np.array([1, 13]) % 21 / 21,
-}
+# Phases surveyed, in turns of the resonant angles, as the multiples of one short step: a regular
+# grid, and a Fibonacci lattice.
+_SURVEYS = {1: (12, (1,)), 2: (34, (3, -5))}
 _FIRST_PHASE = 0.09  # off the symmetry lines and off the zeros of the residue
 _LARGEST_EPSILON = 200  # in units of the family's scale
 _CURVE_POINTS = 7
+_MOST_ROUNDS = 25
+_WIDEST_SPACING = 1 / 16
+_NOISE = 1e-8
 
 
 class Crossing(NamedTuple):
     """The ε of the crossing and its numerical error; rows (ε, growth) at the phase that gives it.
 
-    ``folded`` says that an orbit ceased to exist before any reached the level.
+    ``folded`` says that the level was not reached, as when an orbit ceases to exist before it.
     """
 
     epsilon: float
@@ -51,18 +51,21 @@ def growth(sketch: Sketch) -> float:
     return float(_eigenvalues(sketch).real.max())
 
 
+def _excess(sketch: Sketch) -> float:
+    return math.log(min(max(growth(sketch), 1e-9), 1e9))
+
+
 def _size(sketch: Sketch) -> float:
     return float(np.abs(_eigenvalues(sketch)).max())
 
 
 class _Search:
-    def __init__(self, family: Family, tolerance: float) -> None:
-        self.family, self.tolerance = family, tolerance
+    def __init__(self, family: Family) -> None:
+        self.family = family
         modes = resonant_modes(family.model, family.rotation)
         self.cell = math.tau * np.array(phase_matrix(modes), float)
         self.order = min(sum(map(abs, k)) for k in modes)
         """Residues grow roughly as ε to this power."""
-        self.folded = False
 
     def approach(self) -> Sketch:
         """An orbit whose residue is well above rounding but short of the level."""
@@ -70,53 +73,67 @@ class _Search:
         start = family.flat(self.cell @ np.full(len(self.cell), _FIRST_PHASE))
         with suppress(Stalled):
             for sketch in family.follow(start, _LARGEST_EPSILON * family.scale):
-                if (
-                    _size(sketch) > 0.1
-                    and _size(sketch := family.move(sketch, sketch.epsilon)) > 0.1
-                ):
+                if _size(sketch) > 0.1:
+                    sketch = family.move(sketch, sketch.epsilon)  # a rough orbit may mislead
+                if _size(sketch) > 0.1:
                     start = start if _size(sketch) > 0.6 and start.epsilon else sketch
                     break
                 start = sketch
             else:
-                raise ComputationError(
-                    f"the {family.rotation} orbits stay stable up to epsilon = {start.epsilon:.4g}"
-                )
-        return self.level(family.move(start, start.epsilon), _size, 0.4, 0.5)
-
-    def level(
-        self, sketch: Sketch, measure: Callable[[Sketch], float], level: float, tolerance: float
-    ) -> Sketch:
-        """Change ε at a fixed phase until log(measure/level) is within the tolerance of zero."""
-
-        def excess(orbit: Sketch) -> float:
-            return math.log(max(measure(orbit), 1e-9) / level)
-
-        low, high, value = 0.0, math.inf, excess(sketch)
-        slope = self.order / sketch.epsilon
-        self.folded = False
-        for _ in range(40):
-            here = sketch.epsilon
-            low, high = (here, high) if value < 0 else (low, here)
-            if abs(value) <= tolerance:
+                raise ComputationError(f"the {family.rotation} orbits stay stable at every epsilon")
+        sketch = family.move(start, start.epsilon)
+        if not sketch.epsilon:
+            raise Stalled(family.rotation, sketch, family.scale)
+        for _ in range(30):
+            if 0.15 < _size(sketch) < 0.7:
                 break
-            if (high - low) * self.order <= min(tolerance, 0.01) * low:
-                self.folded = value < -0.1
+            excess = math.log(max(_size(sketch), 1e-9) / 0.35)
+            sketch, stalled = self._scaled(sketch, -max(excess, -2.5) / max(self.order, 4))
+            if stalled:
                 break
-            trial = min(here - float(np.clip(value, -2, 3)) / slope, 1.5 * here)
-            trial = trial if low < trial < high else (low + high) / 2
+        return sketch
+
+    def _scaled(self, sketch: Sketch, exponent: float) -> tuple[Sketch, bool]:
+        """The orbit of the same phase at ε·e^exponent, and whether it stalled on the way up."""
+        epsilon = sketch.epsilon * math.exp(exponent)
+        try:
             try:
-                moved = self.family.move(sketch, trial)
-            except Stalled as stall:
-                if trial < here:
+                return self.family.move(sketch, epsilon), False
+            except Stalled:
+                if exponent > 0:
                     raise
-                sketch, value = stall.last, excess(stall.last)
-                if value < 0:
-                    self.folded = True
-                    break
-                continue
-            secant = (excess(moved) - value) / (trial - here)
-            slope = secant if secant > 0.05 * slope else slope / 2
-            sketch, value = moved, excess(moved)
+                return self.family.at(epsilon, sketch.target), False
+        except Stalled as stall:
+            return stall.last, True
+
+    def rise(self, sketch: Sketch) -> Sketch:
+        """Raise ε, climbing in the phase at each step, until the growth passes 1 or orbits fold."""
+        stalls = 0
+        for _ in range(_MOST_ROUNDS):
+            sketch = self.climb(sketch, _WIDEST_SPACING)
+            if growth(sketch) >= 1 or stalls == 3:
+                break
+            exponent = min(0.15 - _excess(sketch), 1) / max(self.order, 4)
+            sketch, stalled = self._scaled(sketch, exponent)
+            stalls += stalled
+        return sketch
+
+    def descend(self, sketch: Sketch, tolerance: float) -> Sketch:
+        """Lower ε at a fixed phase until the growth, which must be above 1, is 1."""
+        low, high, slope = -math.inf, 0.0, float(max(self.order, 4))
+        here, value = 0.0, _excess(sketch)
+        for _ in range(_MOST_ROUNDS):
+            low, high = (here, high) if value < 0 else (low, here)
+            if abs(value) <= tolerance or (high - low) * self.order <= tolerance / 4:
+                break
+            trial = here - min(value / slope, 2 / max(self.order, 4))
+            trial = trial if low < trial < high else (max(low, high - 2 / self.order) + high) / 2
+            moved, stalled = self._scaled(sketch, trial - here)
+            if stalled:
+                return moved
+            secant = (_excess(moved) - value) / (trial - here)
+            slope = secant if secant > 0 else slope / 4
+            sketch, here, value = moved, trial, _excess(moved)
         return sketch
 
     def _shifted(self, sketch: Sketch, turns: Array) -> Sketch:
@@ -128,11 +145,12 @@ class _Search:
 
     def survey(self, sketch: Sketch) -> Sketch:
         """The orbit of largest growth on a grid of phases through this one."""
+        count, stride = _SURVEYS[len(self.cell)]
         best = here = sketch
-        for turns in _SURVEYS[len(self.cell)][1:]:
-            origin = here if len(self.cell) == 1 else sketch  # on a line, each leads to the next
-            offset = np.linalg.solve(self.cell, sketch.target - origin.target) + turns
-            here = self._shifted(origin, offset - np.round(offset))
+        for n in range(1, count):
+            offset = np.linalg.solve(self.cell, sketch.target - here.target)
+            offset += n * np.array(stride) / count
+            here = self._shifted(here, offset - np.round(offset))
             best = max(best, here, key=growth)
         return best
 
@@ -162,25 +180,29 @@ class _Search:
 
 
 def find_crossing(family: Family, tolerance: float) -> Crossing:
-    """The least ε at which an orbit of the tongue has growth 1, to ``tolerance`` in the growth."""
-    search = _Search(family, tolerance)
-    best = search.survey(search.approach())
-    gain = 0.0
-    for _ in range(4):
-        best = search.level(best, growth, 1, 0.05)
-        spacing = 1 / 16
-        for _ in range(8):
-            before = growth(best)
-            best = search.climb(best, spacing)
-            gain = abs(growth(best) - before)
-            best = search.level(best, growth, 1, tolerance)
-            if search.folded or (gain < tolerance and spacing**4 < tolerance):
-                break
-            spacing = max(spacing / 4, 1 / 1024)
-        rival = search.survey(best)
-        if growth(rival) <= growth(best) + 2 * tolerance:
-            break
-        best, gain = rival, growth(rival) - growth(best)
-    miss = gain + (1 if search.folded else abs(growth(best) - 1))
-    error = best.epsilon * min(miss, 1) / search.order
-    return Crossing(best.epsilon, error, search.folded, search.curve(best))
+    """The least ε at which an orbit of the tongue has growth 1, to ``tolerance`` in the growth.
+
+    Once the level is passed, climbs in the phase alternate with descents in ε, so that ε only
+    falls. A last survey guards against a higher peak elsewhere.
+    """
+    search = _Search(family)
+    with np.errstate(all="ignore"):
+        best = search.rise(search.survey(search.approach()))
+        spacing, finest, miss = _WIDEST_SPACING, tolerance**0.25 / 16, 1.0
+        for _ in range(_MOST_ROUNDS):
+            if growth(best) > 1:
+                best = search.descend(best, tolerance / 2)
+            higher = search.climb(best, spacing)
+            gain = growth(higher) - growth(best)
+            if gain <= tolerance and spacing <= 2 * finest:
+                higher = search.survey(higher)
+                gain = growth(higher) - growth(best)
+                spacing = _WIDEST_SPACING
+                if gain <= tolerance:
+                    miss = gain + abs(growth(best) - 1)
+                    break
+            elif gain < 20 * spacing**2 or gain <= tolerance:
+                spacing = max(spacing / 4, finest)
+            best, miss = higher, abs(growth(higher) - 1)
+        error = best.epsilon * min(max(miss, _NOISE), 1) / search.order
+        return Crossing(best.epsilon, error, miss > 0.1, search.curve(best))

@@ -15,6 +15,7 @@ from hiprec_tori.results import Estimate
 
 LEAST_TERMS = 5
 _SAFETY = 2
+_LEAST_SCATTER = 0.15  # 4D crossings scatter by about this times ε/N, even if a few happen to agree
 _LONGEST_CYCLE = 3
 _AGREEING_VALUES = 4
 _DAMPED = 20  # q(1 − λ) from which an orbit is fully dissipative
@@ -74,6 +75,8 @@ def _envelope(levels: Sequence[Level], outlook: Outlook) -> tuple[Estimate, str]
     window = _window(levels)
     last = max(window, key=lambda level: level.order)
     constant = max(abs(level.epsilon - last.epsilon) * level.order for level in window)
+    if not outlook.quotients:
+        constant = max(constant, _LEAST_SCATTER * last.epsilon)
     reach, reason = _SAFETY * constant / last.order, ""
     moves = [abs(b.epsilon - a.epsilon) * a.order for a, b in pairwise(window)]
     if len(window) < LEAST_TERMS:

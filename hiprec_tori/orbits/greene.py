@@ -1,12 +1,13 @@
 """Greene's method: the breakdown threshold from the residues of the approximating orbits."""
 
 import math
+from contextlib import suppress
 from itertools import islice, pairwise
 from typing import Any
 
 from hiprec_tori.balls.precision import check_digits
 from hiprec_tori.errors import ComputationError, InputError, check_integer, quoted
-from hiprec_tori.model.approximants import best_approximants, expansion
+from hiprec_tori.model.approximants import expansion, good_approximants
 from hiprec_tori.model.exact import exact
 from hiprec_tori.model.problem import Problem
 from hiprec_tori.orbits.continuation import Family, force_bound
@@ -25,31 +26,24 @@ _MAX_PERIOD = 10**7
 _SHORTEST = 5
 
 
-def _rotations(problem: Problem, max_period: int) -> list[Rotation]:
-    """In 2D the convergents. In 4D the best approximations, thinned to about one per doubling.
-
-    Jacobi–Perron approximants can be poor and far apart, as those of ω_g are.
-    """
-    found = [Rotation(row[:-1], row[-1]) for row in best_approximants(problem.omega, max_period)]
-    if problem.dof > 1:
-        kept = [found.pop()]
-        for rotation in reversed(found):
-            if 1.7 * rotation.q < kept[0].q:
-                kept.insert(0, rotation)
-        found = kept
-    return [rotation for rotation in found if rotation.q >= _SHORTEST] or found[-1:]
-
-
-def _outlook(problem: Problem) -> Outlook:
-    damping = min((1 - float(c) for c in problem.map.lam if float(c) < 1), default=0.0)
-    quotients = {}
+def _quotients(problem: Problem) -> dict[Rotation, int]:
+    """In 2D, the first convergents, each with the partial quotient that follows it."""
+    found = {}
     if problem.dof == 1:
-        try:
+        with suppress(ComputationError):  # omega is a ball, and has no further quotients
             for term, following in pairwise(islice(expansion(problem.omega), 80)):
-                quotients[term.approximant[-1]] = following.quotients[0]
-        except ComputationError:
-            pass  # omega is a ball, and has no further quotients
-    return Outlook(damping, quotients)
+                found[Rotation(term.approximant[:1], term.approximant[1])] = following.quotients[0]
+    return found
+
+
+def _plan(problem: Problem, max_period: int) -> tuple[list[Rotation], Outlook]:
+    quotients = _quotients(problem)
+    found = [rotation for rotation in quotients if rotation.q <= max_period] or [
+        Rotation(row[:-1], row[-1]) for row in good_approximants(problem.omega, max_period)
+    ]
+    damping = min((1 - float(c) for c in problem.map.lam if float(c) < 1), default=0.0)
+    outlook = Outlook(damping, {rotation.q: a for rotation, a in quotients.items()})
+    return [rotation for rotation in found if rotation.q >= _SHORTEST] or found[-1:], outlook
 
 
 def _tolerance(problem: Problem, tolerance: Any, digits: int | None) -> float:
@@ -81,7 +75,7 @@ def greene_threshold(
     max_period = check_integer(max_period, "max_period", 1, _MAX_PERIOD)
     if not force_bound(model, 1):
         raise InputError("the force does not depend on the angles, so no torus breaks down")
-    rotations, outlook = _rotations(problem, max_period), _outlook(problem)
+    rotations, outlook = _plan(problem, max_period)
     require_orbit_memory(rotations[-1], 0, jacobian=False)
     levels, approximants, curves, remarks = [], [], [], []
     for rotation in rotations:

@@ -73,7 +73,7 @@ def iterate(
     working_digits: int | None = None,
     progress: Progress = silent,
 ) -> Iteration:
-    """Certified balls around the lifted image of ``start``, (y, x) or (y, x, w, z), after ``steps``.
+    """Certified balls around the lift of ``start``, (y, x) or (y, x, w, z), after ``steps``.
 
     The precision rises until ``digits`` decimal places survive; a chaotic orbit needs digits in
     proportion to the steps. With ``working_digits``, or input that is itself a ball, the result
