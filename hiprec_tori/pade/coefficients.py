@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 from numbers import Complex, Real
 from os import PathLike
-from typing import Any
+from typing import Any, TypeAlias
 
 from flint import acb, arb
 
@@ -15,7 +15,7 @@ from hiprec_tori.errors import InputError, quoted
 from hiprec_tori.model.exact import Exact, exact
 from hiprec_tori.pade.polynomials import Ball
 
-Part = Fraction | Exact | arb
+Part: TypeAlias = Fraction | Exact | arb
 """A rational, an irrational formula, or a ball with a radius."""
 Gaussian = tuple[Fraction, Fraction]
 

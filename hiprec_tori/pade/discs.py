@@ -5,13 +5,14 @@ z_i δ_ij − W_i has the characteristic polynomial Q/Q_N. So by Gershgorin's th
 |z − z_i| ≤ N|W_i| hold all roots, and any k of them that stand apart from the rest hold exactly k.
 """
 
+import cmath
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from flint import acb, acb_poly, arb
+from flint import acb, acb_poly, arb, arb_poly
 
 from hiprec_tori.balls.precision import current_bits, precision
-from hiprec_tori.pade.polynomials import Poly, evaluate, widened
+from hiprec_tori.pade.polynomials import Poly, evaluate, mirrors, widened
 
 
 @dataclass(frozen=True)
@@ -34,13 +35,35 @@ def gershgorin_discs(q: Poly, points: Sequence[acb]) -> list[Disc]:
     """One disc around each point, given as many exact points as ``q`` has roots."""
     n = len(points)
     (values,) = evaluate([q], points)
-    with precision(current_bits() + n):  # expanding the product can cancel a bit per factor
-        (products,) = evaluate([acb_poly.from_roots(list(points)).derivative()], points)
+    products = _products_of_differences(points)
     leading = q[n].abs_lower()
     return [
         Disc(z, (n * value.abs_upper() / (leading * product.abs_lower())).abs_upper())
         for z, value, product in zip(points, values, products, strict=True)
     ]
+
+
+def _products_of_differences(points: Sequence[acb]) -> list[acb]:
+    """Π_(j≠i) (z_i − z_j) to a few bits, as the derivative of Π (z − z_j) at each z_i."""
+    real = sum(z.imag.is_zero() for z in points) + 2 * sum(mirrors(points)) == len(points)
+    by_angle = sorted(points, key=lambda z: cmath.phase(complex(z.sgn())))
+    enough, bits = current_bits() + len(points), 192
+    while True:
+        with precision(bits):
+            product = _expanded(by_angle).derivative()
+            if real:
+                product = arb_poly([c.real for c in product.coeffs()])
+            (values,) = evaluate([product], points)
+        if bits >= enough or all(value.rel_accuracy_bits() > 8 for value in values):
+            return values
+        bits = min(3 * bits, enough)
+
+
+def _expanded(roots: Sequence[acb]) -> acb_poly:
+    """Π (z − root). Factors that take every other root have small coefficients."""
+    if len(roots) <= 4:
+        return acb_poly.from_roots(list(roots))
+    return _expanded(roots[::2]) * _expanded(roots[1::2])
 
 
 def merged(discs: Sequence[Disc]) -> list[Disc]:
@@ -85,6 +108,6 @@ def _touching(discs: Sequence[Disc]) -> list[list[Disc]]:
 
 def _around(group: Sequence[Disc]) -> Disc:
     count = sum(disc.count for disc in group)
-    centre = (sum(disc.centre * disc.count for disc in group) / count).mid()
+    centre = (sum((disc.centre * disc.count for disc in group), acb(0)) / count).mid()
     radius = max((abs(disc.centre - centre) + disc.radius).abs_upper() for disc in group)
     return Disc(centre, radius, count, cluster=True)

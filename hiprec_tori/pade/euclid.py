@@ -9,6 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 from flint import acb, arb
+from threadpoolctl import threadpool_limits
 
 from hiprec_tori.pade.polynomials import Ball, Poly, midpoint, polynomial, terms
 
@@ -90,5 +91,10 @@ def approximate_poles(quotients: Sequence[Poly], scale: arb) -> list[acb] | None
         start, earlier = last + 1, start
     if not np.isfinite(matrix).all():
         return None
-    values = np.linalg.eigvals(matrix if matrix.imag.any() else matrix.real)
-    return [(scale / acb(complex(x))).mid() for x in values] if values.all() else None
+    with threadpool_limits(1, "blas"):  # more threads gain little here, and spin on a busy machine
+        values = np.linalg.eigvals(matrix if matrix.imag.any() else matrix.real)
+    if not values.all():
+        return None
+    if not matrix.imag.any():  # the pairs stay the same, and each now starts above the axis
+        values = values.conj()
+    return [(scale / acb(complex(x))).mid() for x in values]

@@ -11,7 +11,7 @@ from hiprec_tori.pade.denominator import Unresolved
 from hiprec_tori.pade.discs import Disc, gershgorin_discs, merged, on_real_axis
 from hiprec_tori.pade.polynomials import Poly, evaluate, log2_sizes, midpoint, terms, widened
 from hiprec_tori.pade.results import Pole
-from hiprec_tori.pade.roots import circles, jittered, polish, relative_spacings
+from hiprec_tori.pade.roots import circles, polish, relative_spacings
 
 _GUESS_RANGE = 40  # in bits: eigenvalues that spread wider than this lose the small ones
 
@@ -59,7 +59,7 @@ def _enclose(q: Poly, guesses: list[acb] | None, bits: int, separate: bool) -> l
     if guesses is not None:
         sizes = log2_sizes(guesses)
         if sizes.max() - sizes.min() < _GUESS_RANGE:
-            discs = gershgorin_discs(q, polish(q, jittered(guesses), bits))
+            discs = gershgorin_discs(q, polish(q, guesses, bits))
             if _finite(discs) and len(merged(discs)) == len(discs):
                 return discs
             if separate and _finite(discs):

@@ -2,12 +2,14 @@
 
 import math
 from collections.abc import Iterable, Sequence
+from itertools import accumulate, pairwise
+from typing import TypeAlias
 
 import numpy as np
 from flint import acb, acb_mat, acb_poly, arb, arb_poly
 
-Ball = arb | acb
-Poly = arb_poly | acb_poly
+Ball: TypeAlias = arb | acb
+Poly: TypeAlias = arb_poly | acb_poly
 
 
 def polynomial(coefficients: Sequence[Ball]) -> Poly:
@@ -43,11 +45,33 @@ def log2_sizes(values: Iterable[Ball]) -> np.ndarray:
     return np.array([math.log2(int(m)) + int(e) if m else -math.inf for m, e in pairs])
 
 
-def evaluate(polynomials: Sequence[Poly], points: Sequence[acb]) -> list[list[acb]]:
-    """Each polynomial at each point.
+def mirrors(points: Sequence[acb]) -> list[bool]:
+    """For each ball, whether it is the conjugate of the one before, which is not itself such."""
+    flags = [False] * len(points)
+    for i, (a, b) in enumerate(pairwise(points), 1):
+        if not flags[i - 1] and a.imag > 0:
+            image = a.conjugate(exact=True)
+            flags[i] = image.contains(b) and b.contains(image)
+    return flags
 
-    Baby steps and giant steps turn most of the work into one matrix product. They also spare the
-    half bit per degree that Horner's rule loses to the wrapping of complex rectangles.
+
+def evaluate(polynomials: Sequence[Poly], points: Sequence[acb]) -> list[list[acb]]:
+    """Each polynomial at each point. Real ones are evaluated once for adjacent conjugates."""
+    if not all(isinstance(p, arb_poly) for p in polynomials):
+        return _evaluate(polynomials, points)
+    flags = mirrors(points)
+    distinct = [z for z, flag in zip(points, flags, strict=True) if not flag]
+    places = list(zip(accumulate(not flag for flag in flags), flags, strict=True))
+    return [
+        [values[count - 1].conjugate() if flag else values[count - 1] for count, flag in places]
+        for values in _evaluate(polynomials, distinct)
+    ]
+
+
+def _evaluate(polynomials: Sequence[Poly], points: Sequence[acb]) -> list[list[acb]]:
+    """Baby steps and giant steps turn most of the work into one matrix product.
+
+    They also spare the half bit per degree that Horner's rule loses to the wrapping of rectangles.
     """
     if not points:
         return [[] for _ in polynomials]
@@ -85,6 +109,8 @@ def logarithmic_derivative(series: Sequence[Ball]) -> list[Ball]:
         known = min(2 * known, length)
         h = midpoint(h + (h * (1 - (centre.truncate(known) * h).truncate(known))).truncate(known))
     e = (1 - g * h).truncate(length)
+    if e[0].contains(1):
+        return [arb("nan")] * length
     # FLINT divides polynomials from the top, so series division is that of the reversals.
     top = terms(g.derivative() * h, 0, length)[::-1]
     quotient = type(g)(top).left_shift(length - 1) // type(g)(terms(1 - e, 0, length)[::-1])

@@ -6,9 +6,9 @@ from collections.abc import Sequence
 from itertools import pairwise
 
 import numpy as np
-from flint import acb, arb
+from flint import acb, arb, arb_poly
 
-from hiprec_tori.pade.polynomials import Poly, evaluate, log2_sizes
+from hiprec_tori.pade.polynomials import Poly, evaluate, log2_sizes, mirrors
 
 _CROWDED = 1e-9  # float64 cannot tell points apart that are relatively closer than this
 _FLOAT_RANGE = 900  # in bits
@@ -33,17 +33,26 @@ def circles(q: Poly) -> list[acb]:
     return points
 
 
-def jittered(points: Sequence[acb]) -> list[acb]:
-    """The points, moved a hair: the iteration cannot part equal points or break a symmetry."""
-    return [(z * acb(1 + cmath.rect(2**-44, 2.4 * k + 1))).mid() for k, z in enumerate(points)]
-
-
 def polish(q: Poly, start: Sequence[acb], bits: int) -> list[acb]:
     """One point per root of ``q``, each right to ``bits`` or as far as the radii of q allow."""
-    points, active, slope = list(start), list(range(len(start))), q.derivative()
-    for _ in range(100 + len(points) + bits):
-        if not active:
-            break
+    points = list(start)
+    if not _iterate(q, points, bits, sweeps=4 + bits.bit_length()):
+        # The iteration cannot part equal points, or turn a conjugate pair into two real roots.
+        points = [
+            (z * acb(1 + cmath.rect(2**-30, 2.4 * k + 1))).mid() for k, z in enumerate(points)
+        ]
+        _iterate(q, points, bits, sweeps=100 + len(points) + bits)
+    return points
+
+
+def _iterate(q: Poly, points: list[acb], bits: int, sweeps: int) -> bool:
+    """Improve the points in place, keeping any mirror symmetry. True if they have converged."""
+    flags = mirrors(points)
+    real = sum(z.imag.is_zero() for z in points)
+    symmetric = isinstance(q, arb_poly) and real + 2 * sum(flags) == len(points)
+    mirrored = {i for i, flag in enumerate(flags) if flag and symmetric}
+    active, slope = [i for i in range(len(points)) if i not in mirrored], q.derivative()
+    for _ in range(sweeps):
         values, slopes = evaluate([q, slope], [points[i] for i in active])
         moving = []
         for i, value, derivative, (pull, crowding) in zip(
@@ -55,13 +64,16 @@ def polish(q: Poly, start: Sequence[acb], bits: int) -> list[acb]:
             step = (value.mid() / (derivative.mid() - value.mid() * pull).mid()).mid()
             if not step.is_finite():
                 step = z * acb(0, 2**-20)
-            points[i] = (z - step).mid()
+            points[i] = (z - (step.real if symmetric and z.imag.is_zero() else step)).mid()
+            if i + 1 in mirrored:
+                points[i + 1] = points[i].conjugate(exact=True)
             # Convergence is at least quadratic, so the step after this one can be foreseen.
             size = step.abs_upper()
             if not (size * crowding < 2**-10 and size * size * crowding < abs(z) * arb((1, -bits))):
                 moving.append(i)
-        active = moving
-    return points
+        if not (active := moving):
+            return True
+    return False
 
 
 def relative_spacings(points: Sequence[acb]) -> list[float]:
