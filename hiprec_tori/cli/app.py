@@ -1,6 +1,7 @@
 """The ``hiprec-tori`` program: its commands and its exit statuses."""
 
 import io
+import logging
 import sys
 from importlib import import_module
 from importlib.util import find_spec
@@ -47,6 +48,16 @@ def build_app() -> typer.Typer:
     return app
 
 
+class _Notices(logging.Handler):
+    """Shows the library's notices, on whatever standard error is at the time."""
+
+    def emit(self, record: logging.LogRecord) -> None:
+        print(record.getMessage(), file=sys.stderr)
+
+
+_NOTICES = _Notices()
+
+
 def _fail(message: object, status: int) -> NoReturn:
     print(f"Error: {message}", file=sys.stderr)
     sys.exit(status)
@@ -56,6 +67,9 @@ def main(arguments: list[str] | None = None) -> None:
     """Run one command. Always ends in ``SystemExit``: 0 success, 1 not delivered, 2 bad input."""
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # for consoles without Greek letters
+    logger = logging.getLogger("hiprec_tori")
+    logger.setLevel(logging.INFO)
+    logger.addHandler(_NOTICES)
     try:
         build_app()(arguments, prog_name="hiprec-tori")
     except InputError as error:

@@ -57,8 +57,15 @@ WorkingDigits = Annotated[
     int | None,
     Option("--working-digits", help="Pin the working precision; the result says what survived."),
 ]
-Order = Annotated[int, Option("--order", help="Highest power of epsilon.")]
-Psi = Annotated[str, Option("--psi", help="Where to evaluate the hull: one value per angle.")]
+Order = Annotated[
+    int | None, Option("--order", help="Highest power of epsilon. Default: 256 in 2D, 64 in 4D.")
+]
+SavedSeries = Annotated[
+    Path | None, Option("--from", help="Use the series that 'series --out' saved in this file.")
+]
+Psi = Annotated[
+    str | None, Option("--psi", help="Where to evaluate the hull, per angle. Default: 1.")
+]
 Engine = Annotated[str, Option("--engine", help="auto, flint or ntt.")]
 Bounds = Annotated[str, Option("--bounds", help="certified, or estimated (faster, no proof).")]
 Json = Annotated[bool, Option("--json", help="Print JSON instead of tables.")]

@@ -7,7 +7,7 @@ from functools import cached_property
 from numbers import Rational, Real
 from typing import Any
 
-from flint import arb, fmpq, fmpz
+from flint import acb, arb, fmpq, fmpz
 
 from hiprec_tori.balls.convert import midpoint_fraction, rational_ball
 from hiprec_tori.balls.precision import current_bits, log2_size, precision
@@ -93,6 +93,18 @@ def exact(value: Any, name: str = "value") -> Exact:
     if size > MAX_RATIONAL_BITS:
         raise InputError(f"{name}: {quoted(value)} is not a finite real number")
     return number
+
+
+def exact_complex(value: Any, name: str) -> tuple[Exact, Exact]:
+    """The real and imaginary parts of a number; a complex one may also be given as a pair."""
+    if hasattr(value, "as_real_imag"):  # sympy
+        value = value.as_real_imag()
+    elif isinstance(value, complex | acb) or hasattr(value, "_mpc_"):
+        value = value.real, value.imag
+    re, *rest = exact_vector(value, name) or (exact(None, name),)
+    if len(rest) > 1:
+        raise InputError(f"{name} must be a number, or its real and imaginary parts")
+    return re, rest[0] if rest else Exact("0")
 
 
 def as_list(values: Any) -> list[Any]:

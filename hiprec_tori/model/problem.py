@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from typing import Any
 
+from hiprec_tori.errors import InputError
 from hiprec_tori.model.exact import Exact
 from hiprec_tori.model.frequencies import frequency
 from hiprec_tori.model.standard_map import StandardMap
@@ -47,3 +48,9 @@ class Problem:
 
     def __repr__(self) -> str:
         return f"<Problem: {self}>"
+
+
+def check_problem(problem: object) -> None:
+    """Refuse anything else where a ``Problem`` is needed."""
+    if not isinstance(problem, Problem):
+        raise InputError(f"expected a Problem, with a frequency, not a {type(problem).__name__}")

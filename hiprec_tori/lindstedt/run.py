@@ -1,0 +1,145 @@
+"""One pass of the recursion, by one engine at one precision, kept safe by a checkpoint."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+from flint import arb
+
+from hiprec_tori.balls.precision import digits_for, precision
+from hiprec_tori.lindstedt.divisors import inverse_divisors
+from hiprec_tori.lindstedt.flint_engine import FlintEngine, flint_bytes
+from hiprec_tori.lindstedt.modes import Modes
+from hiprec_tori.lindstedt.packed import Packed, pack, whole_limbs
+from hiprec_tori.lindstedt.recursion import Engine, Recursion
+from hiprec_tori.lindstedt.schedule import history_bytes, schedule
+from hiprec_tori.model.problem import Problem
+from hiprec_tori.progress import Checkpoint, Progress, silent
+from hiprec_tori.resources import require_memory
+
+RADIUS_GUARD = 24  # bits kept below the radii; more changes the digits lost by under 1%
+_INTERPRETER = {"flint": 60e6, "ntt": 150e6}
+
+
+@dataclass(frozen=True)
+class Plan:
+    """How to run: ``loss[n − 1]``, if given, is the bits that the radii should have used up by
+    order n, and lets the ntt engine drop them."""
+
+    engine: str
+    bits: int
+    certified: bool
+    scale: float
+    loss: np.ndarray | None = None
+
+    def bits_at(self, weights: np.ndarray) -> np.ndarray:
+        """The bits expected in polynomials of these weights."""
+        if self.loss is None or self.engine == "flint":
+            return np.full(len(weights), float(self.bits))
+        used = self.loss[np.minimum(weights, len(self.loss)).astype(int) - 1]
+        return np.clip(self.bits + RADIUS_GUARD - used, RADIUS_GUARD, self.bits)
+
+
+def peak_bytes(modes: Modes, plan: Plan, thorough: bool = True) -> float:
+    """The estimated peak memory. If not ``thorough``, only the polynomials: quick at any order."""
+    weights = np.linspace(1, modes.top, min(modes.top, 500))
+    if plan.engine == "flint":
+        return _INTERPRETER["flint"] + flint_bytes(modes, plan.bits)
+    total = _INTERPRETER["ntt"] + history_bytes(
+        modes, weights, plan.bits_at(weights), plan.certified
+    )
+    if thorough and modes.top > 1:
+        blocks = schedule(modes, plan.bits_at(np.arange(1, modes.top)))
+        total += blocks.kept_bytes * len(modes.forces) + blocks.shared_bytes
+    return total
+
+
+def check_memory(modes: Modes, plan: Plan) -> None:
+    """Refuse a run that does not fit."""
+    job = f"the series to order {modes.top} at {digits_for(plan.bits)} working digits"
+    remedy = "lower order or digits" + ", or use estimated bounds" * plan.certified
+    for thorough in (False, True):
+        require_memory(peak_bytes(modes, plan, thorough), job, remedy)
+
+
+def make_engine(problem: Problem, modes: Modes, plan: Plan, divisors: list[Packed]) -> Engine:
+    """The engine of a plan, to be used at the plan's precision. Only ntt needs ``divisors``."""
+    if plan.engine == "flint":
+        return FlintEngine(problem, modes, plan.certified)
+    from hiprec_tori.lindstedt.fixed_point import Rounding
+    from hiprec_tori.lindstedt.ntt_engine import NttEngine
+
+    rounding = Rounding(plan.bits, plan.certified, None if plan.loss is None else RADIUS_GUARD)
+    blocks = schedule(modes, plan.bits_at(np.arange(1, max(2, modes.top))))
+    return NttEngine(modes, divisors, rounding, blocks)
+
+
+@dataclass(frozen=True)
+class Run:
+    """hull[n − 1][i] and drift[n − 1][i] are component i of P_n and μ_n, times scale^n."""
+
+    hull: tuple[tuple[Packed, ...], ...]
+    drift: tuple[tuple[arb, ...], ...]
+
+
+@dataclass
+class Runner:
+    """Makes the passes of one job. They are decided by the job alone, so a resumed job asks for
+    the same ones, and finds those it had finished in the checkpoint."""
+
+    problem: Problem
+    modes: Modes
+    progress: Progress = silent
+    checkpoint: Checkpoint | None = None
+    job: dict[str, Any] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        self._saved = (self.checkpoint and self.checkpoint.load(self.job)) or {}
+        self._divisors: list[Packed] = []
+        self._divisor_bits = 0
+
+    def reserve(self, plan: Plan) -> None:
+        """Check the memory for a plan, and compute divisors that serve it and any cheaper one."""
+        check_memory(self.modes, plan)
+        if plan.engine == "ntt" and plan.bits > self._divisor_bits:
+            tables = inverse_divisors(self.problem, self.modes.distinct[0], plan.bits)
+            packed = {id(table): table for table in tables}
+            discs = {key: pack(table, whole_limbs(-plan.bits - 4)) for key, table in packed.items()}
+            self._divisors, self._divisor_bits = [discs[id(t)] for t in tables], plan.bits
+
+    def start(self, plan: Plan) -> tuple[Engine, Recursion]:
+        """An engine and its recursion at order 0; call and use them at the plan's precision."""
+        self.reserve(plan)
+        divisors = [table.to_unit(whole_limbs(-plan.bits - 4)) for table in self._divisors]
+        engine = make_engine(self.problem, self.modes, plan, divisors)
+        return engine, Recursion(self.problem.map, self.modes.forces, arb(plan.scale), engine)
+
+    def _save(self, key: str, state: dict[str, Any]) -> None:
+        if self.checkpoint is not None:
+            self.checkpoint.save(self.job, self._saved | {key: state})
+
+    def run(self, plan: Plan, stage: str) -> Run:
+        """The whole series under a plan."""
+        key, order = f"{plan.bits} bits, scale {plan.scale.hex()}", self.modes.top
+        state = self._saved.pop(key, None)
+        if state is None or "b" in state:
+            with precision(plan.bits):
+                engine, recursion = self.start(plan)
+                if state is not None:
+                    recursion.restore(state)
+                try:
+                    while (n := len(recursion.hull)) < order:
+                        self.progress(stage, (n / order) ** (1 + self.modes.dof))
+                        recursion.advance()
+                        if self.checkpoint is not None and self.checkpoint.due():
+                            self._save(key, recursion.state())
+                except KeyboardInterrupt:
+                    self._save(key, recursion.state())
+                    raise
+                hull = tuple(tuple(map(engine.pack, p)) for p in recursion.hull)
+            state = {"hull": hull, "drift": tuple(map(tuple, recursion.drift))}
+            self._save(key, state)
+        if self.checkpoint is not None:
+            self._saved[key] = state
+        self.progress(stage, 1.0)
+        return Run(**state)
