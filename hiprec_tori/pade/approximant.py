@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -137,9 +138,9 @@ def _attempt(
 
     def in_lowest_terms(bits: int, *, strict: bool) -> Solution:
         found = in_balls(*shape.degrees, bits, strict=strict)
-        if (len(found.numerator) - 1, len(found.denominator) - 1) != shape.degrees:
+        if found.degrees != shape.degrees:
             return found
-        return Solution(found.numerator, found.denominator, found.poles, shape.matches_through)
+        return replace(found, matches_through=shape.matches_through)
 
     return in_lowest_terms, _ROUNDS["rational"]
 

@@ -28,6 +28,11 @@ class Solution:
     matches_through: int
 
     @property
+    def degrees(self) -> tuple[int, int]:
+        """Those of numerator and denominator."""
+        return len(self.numerator) - 1, len(self.denominator) - 1
+
+    @property
     def pole_digits(self) -> float:
         """The correct digits of the worst pole."""
         return min((accurate_digits(pole.location) for pole in self.poles), default=math.inf)

@@ -1,0 +1,285 @@
+"""The domain of analyticity of a torus: Padé analysis of its Lindstedt series."""
+
+import math
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from hiprec_tori.balls.precision import DEFAULT_DIGITS, bits_for, check_digits, digits_for
+from hiprec_tori.errors import ComputationError, InputError, check_choice, check_integer, quoted
+from hiprec_tori.lindstedt.results import Series
+from hiprec_tori.lindstedt.series import BOUNDS, ENGINES, default_order, lindstedt_series
+from hiprec_tori.model.exact import Exact, exact, exact_vector
+from hiprec_tori.model.problem import Problem, check_problem
+from hiprec_tori.pade import boundary
+from hiprec_tori.pade.approximant import check_degrees
+from hiprec_tori.pade.denominator import Unresolved
+from hiprec_tori.pade.polynomials import log2_sizes
+from hiprec_tori.pade.radius import convergence_radius
+from hiprec_tori.pade.results import PadeThreshold, Pole, Poles
+from hiprec_tori.pade.solve import check_memory, solve
+from hiprec_tori.progress import Checkpoint, Progress, silent
+
+_LEAST_ORDER = 4
+_ATTEMPTS = 4
+_SPARE_BITS = 32
+_PILOT_FROM = 96  # from this order on, a run at a quarter of it forecasts the digits lost
+_FIXED_LOSS = 4  # digits that the poles lose at any order
+
+# For the threshold, by degrees of freedom: the orders tried without a tolerance, and with one.
+_USUAL_ORDERS = {1: (128, 256, 512), 2: (32, 64)}
+_ALL_ORDERS = {1: (64, 128, 256, 512, 1024), 2: (32, 64, 128)}
+_THRESHOLD_DIGITS = 10
+
+
+def find_poles(
+    source: Problem | Series,
+    *,
+    order: int | None = None,
+    psi: Any = None,
+    degrees: Any = None,
+    digits: int = DEFAULT_DIGITS,
+    working_digits: int | None = None,
+    engine: str = "auto",
+    bounds: str = "certified",
+    checkpoint: Checkpoint | None = None,
+    progress: Progress = silent,
+) -> Poles:
+    """Poles in ε of the Padé and log-Padé approximants of the hull function at ``psi``.
+
+    For a ``Problem`` the options are those of ``lindstedt_series``, and the series is computed
+    with enough digits that every pole has ``digits``. A ``Series`` is analysed as it is, by default
+    at its own order and ψ, and the poles have the digits that survive. ``degrees`` is (M, N), by
+    default the nearest to diagonal that uses every order.
+    """
+    saved = source if isinstance(source, Series) else None
+    problem = source.problem if isinstance(source, Series) else source
+    if not isinstance(problem, Problem):
+        raise InputError(f"poles takes a Problem or a series, not a {type(source).__name__}")
+    if order is None:
+        order = saved.order if saved else default_order(problem)
+    order = check_integer(order, "order", _LEAST_ORDER, 10**12)
+    if saved and order > saved.order:
+        raise InputError(f"order is {order} and the series ends at {saved.order}; lower the order")
+    angles = (
+        saved.psi
+        if saved and psi is None
+        else exact_vector(1 if psi is None else psi, "psi", problem.dof)
+    )
+    degrees = check_degrees(degrees, order + 1)
+    if degrees[1] == 0:
+        raise InputError("a denominator of degree 0 has no poles; raise the second of the degrees")
+    digits = check_digits(digits)
+    pinned = None if working_digits is None else check_digits(working_digits, "working digits")
+    engine, bounds = check_choice(engine, "engine", ENGINES), check_choice(bounds, "bounds", BOUNDS)
+    check_memory(*degrees, bits_for(pinned or digits))
+    job = _Job(problem, order, angles, degrees, digits, pinned, engine, bounds)
+    if saved:
+        return _of_saved(saved, job, progress)
+    if pinned is not None:
+        return _analyse(job.series(digits, checkpoint, progress), job, progress, strict=False)
+    return _to_digits(job, checkpoint, progress)
+
+
+@dataclass(frozen=True)
+class _Job:
+    problem: Problem
+    order: int
+    psi: tuple[Exact, ...]
+    degrees: tuple[int, int]
+    digits: int
+    working_digits: int | None
+    engine: str
+    bounds: str
+
+    def series(self, digits: int, checkpoint: Checkpoint | None, progress: Progress) -> Series:
+        return lindstedt_series(
+            self.problem,
+            order=self.order,
+            psi=self.psi,
+            digits=digits,
+            working_digits=self.working_digits,
+            engine=self.engine,
+            bounds=self.bounds,
+            checkpoint=checkpoint,
+            progress=progress,
+        )
+
+
+@dataclass
+class _Keeper:
+    """One checkpoint for series of rising digits: it holds the latest, and which that is."""
+
+    checkpoint: Checkpoint
+    job: dict[str, Any]
+    digits: int
+
+    def load(self, job: dict[str, Any]) -> dict[str, Any] | None:
+        state = self.checkpoint.load(self.job)
+        return state["series"] if state and state["digits"] == self.digits else None
+
+    def due(self) -> bool:
+        return self.checkpoint.due()
+
+    def save(self, job: dict[str, Any], state: dict[str, Any]) -> None:
+        self.checkpoint.save(self.job, {"digits": self.digits, "series": state})
+
+
+def _to_digits(job: _Job, checkpoint: Checkpoint | None, progress: Progress) -> Poles:
+    """Ask for a series with more digits until the poles have theirs."""
+    described = {"poles of": job.problem, **{k: v for k, v in vars(job).items() if k != "problem"}}
+    state = checkpoint.load(described) if checkpoint else None
+    asked = state["digits"] if state else job.digits + _forecast_loss(job, progress)
+    del state
+    for _ in range(_ATTEMPTS):
+        keeper = _Keeper(checkpoint, described, asked) if checkpoint else None
+        series = job.series(asked, keeper, progress)
+        try:
+            result = _analyse(series, job, progress, strict=True)
+        except Unresolved as failure:
+            asked = series.digits + max(asked // 2, job.digits + 2 * digits_for(failure.bits))
+        else:
+            if result.digits is None or result.digits >= job.digits:
+                return result
+            asked = series.digits + job.digits - result.digits + _FIXED_LOSS
+        del series
+    raise ComputationError(
+        f"the poles of [{job.degrees[0]}/{job.degrees[1]}] do not reach {job.digits} digits; try "
+        "other degrees or another psi, or pin the working digits to see what survives"
+    )
+
+
+def _forecast_loss(job: _Job, progress: Progress) -> int:
+    """Digits that the poles will have fewer than the series. The loss is linear in the order."""
+    order = sum(job.degrees)
+    if order < _PILOT_FROM:
+        return 2 * _FIXED_LOSS + order // 3
+    progress("Choosing the precision", 0)
+    m, n = (-(-degree // 4) for degree in job.degrees)
+    pilot = _to_digits(replace(job, order=m + n, degrees=(m, n), digits=6), None, silent)
+    loss = pilot.settings["series_digits"] - (pilot.digits or 0)
+    return 2 * _FIXED_LOSS + math.ceil(4.2 * max(loss - _FIXED_LOSS, 1))
+
+
+def _of_saved(series: Series, job: _Job, progress: Progress) -> Poles:
+    try:
+        return _analyse(series, job, progress, strict=job.working_digits is None)
+    except Unresolved as failure:
+        enough = series.digits + max(series.digits, 20 + 2 * digits_for(failure.bits))
+        raise ComputationError(
+            f"the series' {series.digits} digits are too few to separate the poles of "
+            f"[{job.degrees[0]}/{job.degrees[1]}]; compute it again with about {enough} digits, "
+            "or lower the degrees"
+        ) from None
+
+
+def _analyse(series: Series, job: _Job, progress: Progress, *, strict: bool) -> Poles:
+    hull = series.hull if job.psi == series.psi else series.values(job.psi)
+    hull = tuple(component[: job.order + 1] for component in hull)
+    bits = bits_for(series.digits) + _SPARE_BITS
+    if job.working_digits is not None:
+        bits = bits_for(job.working_digits)
+    found: dict[bool, list[Pole]] = {False: [], True: []}
+    reached, pole_sets = [], []
+    for component, terms in enumerate(hull):
+        if all(c.contains(0) for c in terms):
+            continue
+        # Where a symmetry makes terms vanish, no number of digits makes every degree exist.
+        generic = not any(c.contains(0) for c in terms[1:])
+        for log, part, (m, n) in _approximants(terms, job):
+            try:
+                solution = solve(
+                    part, m, n, bits, log=log, strict=strict and generic, progress=progress
+                )
+            except Unresolved:
+                if strict:
+                    raise
+                continue
+            certified = series.bounds == "certified"
+            found[log] += [
+                replace(p, component=component, certified=certified) for p in solution.poles
+            ]
+            pole_sets.append(boundary.genuine(solution.poles))
+            reached.append({"component": component, "log": log, "degrees": solution.degrees})
+    if not reached:
+        raise InputError(
+            f"the hull function cannot be told from zero at psi = {', '.join(map(str, job.psi))}; "
+            "choose another psi, or more digits"
+        )
+    points = np.concatenate(pole_sets)
+    if not len(points):
+        raise ComputationError("no pole is left after filtering; raise the order or the digits")
+    root_test = series.radius.root_test[: job.order + 1]
+    convergence = convergence_radius(-np.arange(job.order + 1) * np.log(root_test))
+    settings = {name: getattr(job, name) for name in ("order", "psi", "degrees", "digits")}
+    settings |= {"series_digits": series.digits, "working_digits": series.working_digits}
+    return Poles(
+        problem=job.problem,
+        settings=settings | {"engine": series.engine, "bounds": series.bounds},
+        pade=tuple(found[False]),
+        log_pade=tuple(found[True]),
+        degrees=tuple(reached),
+        annulus=boundary.annulus(points),
+        circle=boundary.fit_circle(points),
+        threshold=boundary.positive_threshold(pole_sets, convergence.estimate),
+        convergence=convergence,
+        root_tests=tuple(convergence_radius(_log_sizes(terms)) for terms in hull),
+        bounds=series.bounds,
+    )
+
+
+def _approximants(terms: Any, job: _Job) -> list[tuple[bool, Any, tuple[int, int]]]:
+    """Whether it is log-Padé, its series and its degrees, for each approximant of a component."""
+    m, n = job.degrees
+    leading = next(k for k, c in enumerate(terms) if not c.is_zero())
+    if terms[leading].contains(0):
+        raise InputError(
+            f"log-Padé divides by the term of order {leading}, which cannot be told from zero at "
+            f"psi = {', '.join(map(str, job.psi))}; choose another psi"
+        )
+    excess = max(0, m + n + 2 + leading - len(terms))
+    fewer = min(m, max(excess // 2, excess - n))
+    lowered = m - fewer, n - (excess - fewer)
+    return [(False, terms, (m, n))] + [(True, terms[leading:], lowered)] * (lowered[1] >= 0)
+
+
+def _log_sizes(terms: Any) -> np.ndarray:
+    return np.where([c.contains(0) for c in terms], -np.inf, log2_sizes(terms) * math.log(2))
+
+
+def pade_threshold(
+    problem: Problem,
+    *,
+    tolerance: Any = None,
+    digits: int | None = None,
+    progress: Progress = silent,
+) -> PadeThreshold:
+    """Estimate the ε at which the torus breaks down, from the poles near the positive axis.
+
+    The order doubles until the interval is no wider than ``tolerance``, up to 1024 in 2D and 128 in
+    4D. ``digits`` is that of the poles; it does not sharpen the threshold.
+    """
+    check_problem(problem)
+    width = None if tolerance is None else float(exact(tolerance, "tolerance"))
+    if width is not None and not width > 0:
+        raise InputError(f"tolerance must be positive, not {quoted(tolerance)}")
+    digits = _THRESHOLD_DIGITS if digits is None else check_digits(digits)
+    history = []
+    for order in (_USUAL_ORDERS if width is None else _ALL_ORDERS)[problem.dof]:
+        poles = find_poles(
+            problem, order=order, digits=digits, bounds="estimated", progress=progress
+        )
+        estimate = poles.threshold
+        history.append((order, estimate))
+        if met := width is not None and estimate.upper - estimate.lower <= width:
+            break
+    note = f"order {order} does not reach the tolerance; the interval narrows only as 1/order"
+    return PadeThreshold(
+        problem=problem,
+        settings={"tolerance": width, "digits": digits, "order": order},
+        estimate=estimate,
+        note="" if met or width is None else note,
+        history=tuple(history),
+        poles=poles,
+    )
