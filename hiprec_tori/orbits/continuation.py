@@ -73,9 +73,9 @@ class Family:
 
     def flat(self, phase: Array) -> Sketch:
         """The orbit of this phase at ε = 0."""
-        return self._linearise(np.tile(phase, (self.rotation.q, 1)), 0 * phase, 0, "phase", phase)[
-            0
-        ]
+        return self._linearise(
+            np.zeros((self.rotation.q, 1)) + phase, 0 * phase, 0, "phase", phase
+        )[0]
 
     def _linearise(
         self, u: Array, nu: Array, epsilon: float, gauge: Gauge, target: Array
@@ -85,6 +85,7 @@ class Family:
         system = FloatSystem(found.diagonal, self.lam, gauge)
         return Sketch(epsilon, target, u, nu, found.force, system), found.residual
 
+    @np.errstate(all="ignore")  # a diverging iteration may overflow, and is then rejected
     def newton(
         self, u: Array, nu: Array, epsilon: float, gauge: Gauge, target: Array, rough: bool = False
     ) -> tuple[Sketch, float] | None:

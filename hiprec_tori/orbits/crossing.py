@@ -67,10 +67,14 @@ class _Search:
         self.order = min(sum(map(abs, k)) for k in modes)
         """Residues grow roughly as ε to this power."""
 
+    def flat(self) -> Sketch:
+        """An orbit of generic phase at ε = 0."""
+        return self.family.flat(self.cell @ np.full(len(self.cell), _FIRST_PHASE))
+
     def approach(self) -> Sketch:
         """An orbit whose residue is well above rounding but short of the level."""
         family = self.family
-        start = family.flat(self.cell @ np.full(len(self.cell), _FIRST_PHASE))
+        start = self.flat()
         with suppress(Stalled):
             for sketch in family.follow(start, _LARGEST_EPSILON * family.scale):
                 if _size(sketch) > 0.1:
@@ -177,6 +181,19 @@ class _Search:
                     here = self.family.move(here, sketch.epsilon * math.exp(exponent / self.order))
                     rows.append((here.epsilon, growth(here)))
         return np.array(sorted(rows))
+
+
+def onset(family: Family, epsilon: float) -> float | None:
+    """If residues are large at ``epsilon``, a lower ε at which they are of moderate size."""
+    search = _Search(family)
+    with np.errstate(all="ignore"):
+        with suppress(Stalled):
+            for sketch in family.follow(search.flat(), epsilon):
+                if _size(sketch) > 1 and _size(family.move(sketch, sketch.epsilon)) > 1:
+                    break
+            else:
+                return None
+        return min(epsilon, search.approach().epsilon)
 
 
 def find_crossing(family: Family, tolerance: float) -> Crossing:

@@ -27,11 +27,13 @@ _REGION_GRID = {1: 64, 2: 32}
 class Extent(NamedTuple):
     """Per component the (min, max) of μ, and ``shape``: μ on a grid of turns, scaled to [0, 1].
 
-    ``shape`` is empty if the tongue is thinner than the balls can show.
+    ``shape`` is empty if the tongue is thinner than the balls can show. It is ``rough`` if μ is
+    not a smooth function of the phase, as happens past breakdown.
     """
 
     drift: tuple[tuple[arb, arb], ...]
     shape: Array
+    rough: bool = False
 
 
 def _extreme(section: Section, turns: Array, i: int, sign: int, digits: float) -> arb:
@@ -91,12 +93,13 @@ def extent(section: Section, digits: int, limit: float, working_digits: int | No
         flat = equations.flat_drift()
         if found is None or found[0] > wanted - 3:
             return _unresolved(section, flat, wanted, limit)
-        for nu in section.surveys():
-            offsets = nu - nu[(0,) * d]
-            scales = np.array([largest(offsets[..., i]) for i in range(d)], object)
-            model = Interpolant((offsets / scales).astype(float))
-            if model.tail < 1e-2:
-                break
+        with precision(bits_for(min(wanted, found[0] + 2 * SPARE_DIGITS) + guard)):
+            for nu in section.surveys():
+                offsets = nu - nu[(0,) * d]
+                scales = np.array([largest(offsets[..., i]) for i in range(d)], object)
+                model = Interpolant((offsets / scales).astype(float))
+                if model.tail < 1e-2:
+                    break
         edges = np.empty((d, 2), object)
         for i, (side, sign) in product(range(d), enumerate((-1, 1))):
             section.progress("locating the edges of the tongue", (2 * i + side) / (2 * d))
@@ -106,7 +109,8 @@ def extent(section: Section, digits: int, limit: float, working_digits: int | No
         size = _REGION_GRID[d]
         grid = np.array(list(product(np.arange(size) / size, repeat=d)))
         shape = ((model(grid)[0] - low) / (high - low)).reshape((size,) * d + (d,))
-        return Extent(tuple((flat[i] + a, flat[i] + b) for i, (a, b) in enumerate(edges)), shape)
+        drift = tuple((flat[i] + a, flat[i] + b) for i, (a, b) in enumerate(edges))
+        return Extent(drift, shape, model.tail >= 1e-2)
 
 
 def _unresolved(section: Section, flat: Array, wanted: float, limit: float) -> Extent:

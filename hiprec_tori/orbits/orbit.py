@@ -19,6 +19,7 @@ from hiprec_tori.errors import ComputationError, InputError, check_choice
 from hiprec_tori.model.exact import Exact, exact, exact_vector
 from hiprec_tori.model.iterator import MapIterator
 from hiprec_tori.orbits import proof
+from hiprec_tori.orbits.branches import OutsideTongue, by_drift
 from hiprec_tori.orbits.equations import angles, chunks
 from hiprec_tori.orbits.limits import affordable_digits, require_orbit_memory
 from hiprec_tori.orbits.linear import Array
@@ -33,7 +34,7 @@ from hiprec_tori.orbits.refinement import (
 from hiprec_tori.orbits.results import PORTRAIT_POINTS, Orbit
 from hiprec_tori.orbits.rotation import Rotation, as_map, parse_rotation
 from hiprec_tori.orbits.section import Section, places
-from hiprec_tori.orbits.selection import Choice, OutsideTongue, by_drift, by_phase, by_pin
+from hiprec_tori.orbits.selection import Choice, by_phase, by_pin
 from hiprec_tori.orbits.spectrum import characteristic, spectrum
 from hiprec_tori.progress import Progress, silent
 
@@ -197,7 +198,7 @@ def periodic_orbit(
             choice = _solve(section, choice, working - guard)
             result, gap = _describe(section, choice, settings)
         gained, known = accurate_digits(gap) - known, accurate_digits(gap)
-        hopeless = choice.note or strength.rational == 0 or (known > 1 and gained < 1)
+        hopeless = not choice.resolved or strength.rational == 0 or (known > 1 and gained < 1)
         room = min(
             limit, 200 + 4 * model.dof * turning.q * (1 - math.log10(min(float(strength) or 1, 1)))
         )

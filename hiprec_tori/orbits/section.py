@@ -173,7 +173,8 @@ class Interpolant:
             turns = turns + np.clip(steps, -0.04, 0.04)
         misses = np.abs(self(turns)[0] - level).max(axis=1)
         if misses.min() > 1e-9:
-            return [turns[misses.argmin()]] if misses.min() < 1e-3 + 10 * self.tail else []
+            slack = (1e-3 + 10 * self.tail) * np.abs(self.coefficients).max()
+            return [turns[misses.argmin()]] if misses.min() < slack else []
         # Rounding puts a root on a symmetry line exactly.
         found = {tuple(np.round(t * 2**24) / 2**24 % 1) for t in turns[misses <= 1e-9]}
         return [np.array(t) for t in sorted(found)]

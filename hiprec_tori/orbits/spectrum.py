@@ -108,6 +108,12 @@ def _is_gradient(model: StandardMap) -> bool:
     )
 
 
+def _rank(z: acb) -> tuple[float, ...]:
+    """Largest modulus first, with conjugates side by side whatever their rounding."""
+    size = log2_size(z.mid())
+    return -round(size, 6), -round(float(z.real), 12), -float(z.imag)
+
+
 def spectrum(model: StandardMap, coefficients: list[arb], q: int) -> Spectrum:
     """Everything that follows from the characteristic polynomial."""
     contractions = [factor.ball() ** q for factor in model.lam]
@@ -122,8 +128,7 @@ def spectrum(model: StandardMap, coefficients: list[arb], q: int) -> Spectrum:
         ]
         stable = False if any(abs(z) > 1 for z in roots) else all(inside) or None
         roots = [acb(z.real) if _is_own_image(z, z.conjugate(), roots) else z for z in roots]
-    with precision(50):
-        roots.sort(key=lambda z: (-abs(z.mid()).mid(), -z.imag.mid()))
+    roots.sort(key=_rank)
     return Spectrum(
         multipliers=tuple(roots),
         residue=gap / math.prod(2 + 2 * c for c in contractions),

@@ -61,7 +61,9 @@ def arnold_tongue(
         working_digits = check_integer(working_digits, "working_digits", 30, 100_000)
     limit = max(affordable_digits(turning), working_digits or 0, digits)
     require_orbit_memory(turning, working_digits or digits, jacobian=True)
-    sections, notes = [], []
+    sections: list[TongueSection] = []
+    rough: list[Exact] = []
+    notes = []
     for count, value in enumerate(values):
 
         def report(stage: str, done: float, count: int = count) -> None:
@@ -75,7 +77,13 @@ def arnold_tongue(
                 raise
             notes.append(f"{len(values) - count} section(s) are missing: {error}")
             break
+        rough += [value] * found.rough
         sections.append(TongueSection(value, found.drift, found.shape))
+    if rough:
+        notes.append(
+            f"from epsilon = {min(rough, key=float)} the drift is a rough function of the phase, "
+            "and the tongue may be wider than the orbits found"
+        )
     if any(not section.shape.size and section.epsilon.rational != 0 for section in sections):
         notes.append("where the edges coincide, the width is zero or needs more working_digits")
     return Tongue(

@@ -49,7 +49,7 @@ def _section(ax: Any, section: TongueSection) -> None:
     else:
         corners = [np.roll(shape, s, axis=(0, 1)) for s in ((0, 0), (1, 0), (1, 1), (0, 1))]
         cells = np.stack(corners, axis=2).reshape(-1, 4, 2)
-        ax.add_collection(PolyCollection(list(cells), facecolor=SKY, edgecolor=BLUE, lw=0.2))
+        ax.add_collection(PolyCollection(list(cells), color=SKY, lw=0.6))
         ax.set(xlabel=labels[0], ylabel=labels[1], xlim=(-0.05, 1.05), ylim=(-0.05, 1.05))
     ax.set_title(f"Section at ε = {section.epsilon}")
 
