@@ -12,11 +12,11 @@ import tempfile
 import threading
 from contextlib import suppress
 from pathlib import Path
-from typing import Any, NamedTuple, get_args
+from typing import Any, NamedTuple
 
 import hiprec_tori
 from hiprec_tori.errors import InputError
-from hiprec_tori.model.exact import as_list, exact
+from hiprec_tori.model.exact import as_list
 from hiprec_tori.resources import GIB, MEMORY_VARIABLE, THREADS_VARIABLE
 from hiprec_tori.studies.failures import reason
 from hiprec_tori.studies.plans import FUNCTIONS, parameters_of, subject_keys
@@ -91,11 +91,8 @@ def compute(command: str, options: dict[str, Any], checkpoint: Path) -> Any:
     subject = {"lam" if key == "lambda" else key: options[key] for key in keys if key in options}
     own = {key: value for key, value in options.items() if key not in keys}
     for key, value in own.items():
-        wanted = parameters[key].annotation
-        if wanted is bool and not isinstance(value, bool):
+        if parameters[key].annotation is bool and not isinstance(value, bool):
             raise InputError(f"{key} must be true or false, without quotes")
-        if float in (wanted, *get_args(wanted)):
-            own[key] = float(exact(value, key))
     if "checkpoint" in parameters:
         own["checkpoint"] = hiprec_tori.Checkpoint(checkpoint, every=30)
     return getattr(hiprec_tori, FUNCTIONS[command])(_subject(command, subject, own), **own)
@@ -106,13 +103,15 @@ def _subject(command: str, given: dict[str, Any], own: dict[str, Any]) -> Any:
         return hiprec_tori.read_coefficients(given["file"], column=given.get("column"))
     if command == "approximants":
         return given.get("omega", "golden")
-    if command == "iterate" and "start" in own:
-        return hiprec_tori.StandardMap(**given, dof=max(1, len(as_list(own["start"])) // 2))
-    if "rotation" in own and command != "precision":
-        return hiprec_tori.StandardMap(**given, dof=len(as_list(own["rotation"])))
-    return (
-        hiprec_tori.StandardMap(**given) if command == "iterate" else hiprec_tori.Problem(**given)
-    )
+    if "start" in own:
+        return hiprec_tori.StandardMap(**given, dof=2 if len(as_list(own["start"])) > 2 else 1)
+    if "rotation" not in own:
+        return hiprec_tori.Problem(**given)
+    if "omega" in given:
+        raise InputError("an orbit has a rotation and no omega; leave one out")
+    from hiprec_tori.orbits.rotation import parse_rotation
+
+    return hiprec_tori.StandardMap(**given, dof=parse_rotation(own["rotation"]).dof)
 
 
 def _end_with_parent() -> None:

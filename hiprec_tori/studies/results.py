@@ -2,12 +2,22 @@
 
 from collections import Counter
 from dataclasses import dataclass
+from decimal import Decimal
 from itertools import combinations
 from typing import Any, ClassVar
 
+import numpy as np
+
 from hiprec_tori.results import Estimate, Record, Result, Table, Threshold, plain
 
+LEAST_DIGITS = 16  # float64's: fewer working digits save nothing
 METHOD_TITLES = {"pade": "Padé", "sobolev": "Sobolev", "greene": "Greene"}
+_QUANTITIES = {
+    "series": "the worst order",
+    "poles": "the worst pole not flagged as spurious",
+    "torus": "the drift and the hull",
+    "orbit": "the start and the drift",
+}
 
 
 @dataclass(frozen=True, repr=False, eq=False, kw_only=True)
@@ -75,6 +85,99 @@ class Breakdown(Result):
             Table("Breakdown threshold (estimated)", ("method", "threshold", "note"), rows),
             Table(self.verdict, (), []),
         ]
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Trial(Record):
+    """The digits of the worst quantity at one order and one working precision."""
+
+    kind: ClassVar[str] = "precision_trial"
+
+    order: int | None
+    working_digits: int
+    certified: int | None
+    """What a certified run proves; None if there was no such run."""
+    estimated: int
+    """What a run without proof claims."""
+    right: int
+    """What that run truly has, judged by the reference."""
+    log10_errors: np.ndarray
+    """That run's true error in each quantity: by order from 1, or by pole of the reference."""
+    note: str = ""
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Requirement(Record):
+    """The least working digits that get the wanted digits ``right``, and ``certified``."""
+
+    kind: ClassVar[str] = "precision_requirement"
+
+    order: int | None
+    right: int | None
+    certified: int | None
+    poles: np.ndarray
+    """In a study of poles, those of the reference whose moves are measured."""
+
+
+@dataclass(frozen=True, repr=False, eq=False, kw_only=True)
+class PrecisionStudy(Result):
+    """A trial for each order and working precision, and the ``least`` precision for each order."""
+
+    kind: ClassVar[str] = "precision"
+
+    trials: tuple[Trial, ...]
+    least: tuple[Requirement, ...]
+
+    def _json(self) -> dict[str, Any]:
+        least = [
+            vars(need) | {"poles": [[z.real, z.imag] for z in need.poles.tolist()]}
+            for need in self.least
+        ]
+        return {"trials": [vars(trial) for trial in self.trials], "least": least}
+
+    def tables(self) -> list[Table]:
+        """The trials, then the least precisions. A column with nothing to say is left out."""
+        computation, wanted = self.settings["computation"], self.settings["digits"]
+        names = ("order", "working digits", "certified", "estimated", "truly right")
+        names_too = ("median move", "largest move", f"enough for {wanted}", "note")
+        rows = [
+            (
+                *(t.order, t.working_digits, t.certified, t.estimated, t.right),
+                *(_moves(t.log10_errors) if computation == "poles" else (None, None)),
+                *(t.right >= wanted, t.note or None),
+            )
+            for t in self.trials
+        ]
+        proving = any(trial.certified is not None for trial in self.trials)
+        least = [
+            (need.order, need.right or "not found", need.certified or "not found" * proving or None)
+            for need in self.least
+        ]
+        title = f"Digits of {_QUANTITIES[computation]}, against a run with "
+        return [
+            _filled(f"{title}{self.settings['reference_digits']}", names + names_too, rows),
+            _filled(
+                f"Least working digits for {wanted} digits (searched from {LEAST_DIGITS} up)",
+                ("order", "to be right", "to be certified"),
+                least,
+            ),
+        ]
+
+
+def _moves(logs: np.ndarray) -> tuple[str | None, ...]:
+    """The median and the largest of distances given by their logarithms, at any exponent."""
+    if not logs.size:
+        return None, None
+    return tuple(
+        f"{Decimal(10) ** Decimal(float(x)):.1e}" if np.isfinite(x) else str(10.0**x)
+        for x in (np.sort(logs)[logs.size // 2], logs.max())
+    )
+
+
+def _filled(title: str, names: tuple[str, ...], rows: list[Any]) -> Table:
+    kept = [c for c in range(len(names)) if any(row[c] is not None for row in rows)]
+    cells = [tuple(row[c] for c in kept) for row in rows]
+    return Table(title, tuple(names[c] for c in kept), cells, head=200)
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,6 @@
 """Any command over a grid of parameters."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from contextlib import closing, suppress
 from pathlib import Path
 from typing import Any
@@ -14,17 +14,26 @@ from hiprec_tori.studies.executors import run_locally, run_on_cluster
 from hiprec_tori.studies.plans import read_plan
 from hiprec_tori.studies.results import Breakdown, Case, Sweep
 
-# The attributes of each command's result that make its row.
-_HEADLINES = {
-    "series": ("radius", "digits"),
-    "poles": ("threshold", "radius", "annulus"),
-    "pade": ("degrees",),
-    "torus": ("drift", "error"),
-    "approximants": (),
-    "iterate": ("rotation",),
-    "orbit": ("drift", "residue", "stable"),
-    "tongue": (),
-    "precision": (),
+# The values that make a case's row, by the kind of its result. A plot shows the first.
+_HEADLINES: dict[str, Callable[[Any], dict[str, Any]]] = {
+    "series": lambda r: {"radius": r.radius.estimate, "digits": r.digits},
+    "poles": lambda r: {"threshold": r.threshold, "radius": r.radius, "annulus": r.annulus},
+    "pade": lambda r: {"nearest modulus": _nearest(r.poles), "degrees reached": r.degrees},
+    "torus": lambda r: {"drift": r.drift, "error": float(r.error)},
+    "approximants": lambda r: {"last approximant": r.approximants[-1], "constant": r.constant},
+    "iteration": lambda r: {"mean rotation": r.rotation},
+    "orbit": lambda r: {
+        "residue": r.residue,
+        "drift found": r.drift,
+        "stable": r.stable,
+        "proved": r.proved,
+    },
+    "tongue": lambda r: {"width": r.sections[-1].width},
+    "breakdown": lambda r: r.estimates | ({} if r.agree is None else {"agree": r.agree}),
+    "precision": lambda r: {
+        "least to be right": r.least[-1].right,
+        "least to be certified": r.least[-1].certified,
+    },
 }
 
 
@@ -83,11 +92,11 @@ def sweep(
 
 def _row(job: Job, home: Path, status: str) -> dict[str, Any]:
     result = hiprec_tori.load(home / job.name)
-    row = {"status": status, "file": job.name}
-    if not isinstance(result, Breakdown):
-        return row | {"values": {name: getattr(result, name) for name in _HEADLINES[job.command]}}
-    values: dict[str, Any] = dict(result.estimates)
-    if result.agree is not None:
-        values["agree"] = result.agree
-    error = "; ".join(f"{method}: {why}" for method, why in result.failures.items())
-    return row | {"values": values, "error": error or None}
+    row = {"status": status, "file": job.name, "values": _HEADLINES[result.kind](result)}
+    if isinstance(result, Breakdown) and result.failures:
+        row["error"] = "; ".join(f"{method}: {why}" for method, why in result.failures.items())
+    return row
+
+
+def _nearest(poles: tuple[Any, ...]) -> Any:
+    return next((abs(pole.location) for pole in poles if not pole.spurious), None)
