@@ -26,7 +26,7 @@ def inverse_divisors(problem: Problem, modes: np.ndarray, bits: int) -> list[lis
     """For each component and mode, 1/(z − (1 + λ) + λ/z) with z = e^{2πi m·ω}; 0 for mode 0."""
     with precision(bits + _GUARD_BITS):
         turns = waves(modes, [2 * arb.pi() * w.ball() for w in problem.omega])
-        moving, tables = modes.any(axis=1).tolist(), {}
+        moving, tables = [any(m) for m in modes.tolist()], {}
         for factor in set(problem.map.lam):
             plus, minus = 1 + factor.ball(), 1 - factor.ball()
             tables[factor] = [

@@ -75,11 +75,12 @@ def estimated_run(runner: Runner, plan: Plan, expected_loss: int) -> Run:
         )
         with precision(plan.bits + LIMB_BITS):
             seen = [
-                log2_size(a.mid() - b.mid()) for a, b in zip(means, other.drift[n], strict=True)
+                max(log2_size(a.mid() - b.mid()) + shift, log2_size(a) - plan.bits)
+                for a, b in zip(means, other.drift[n], strict=True)
             ]
             drift.append(
                 tuple(
-                    mean if mean.is_zero() else mean + arb(0, (1, math.ceil(max(e, s + shift))))
+                    mean if mean.is_zero() else mean + arb(0, (1, math.ceil(max(e, s))))
                     for mean, e, s in zip(means, exponents, seen, strict=True)
                 )
             )

@@ -27,7 +27,7 @@ _SHARE_OF_LOSS = {"ntt": 1.0, "flint": 0.85}
 
 @dataclass(frozen=True)
 class Pilot:
-    """The scale, and for each mode k the real and imaginary parts of its first b_j at that scale."""
+    """The scale and, for each mode k, the moduli in the two parts of its first b_j."""
 
     scale: float
     waves: dict[Mode, list[list[np.ndarray]]]

@@ -6,6 +6,7 @@ weight n and b_{j,k} has weight j + 1; weights add under products.
 
 import math
 from functools import cached_property
+from itertools import pairwise
 
 import numpy as np
 from flint import fmpz_mat
@@ -61,7 +62,7 @@ class Modes:
                         break
                     chain.pop()
                 chain.append((x, y))
-            for (ax, ay), (bx, by) in zip(chain, chain[1:], strict=False):
+            for (ax, ay), (bx, by) in pairwise(chain):
                 area += ax * by - bx * ay
                 boundary += math.gcd(bx - ax, by - ay)
         return abs(area) / 2, boundary / 2

@@ -1,4 +1,4 @@
-"""The hot sum Σ f_i·g_{m−i} of packed balls: exact on rounded centres, with the radii bounded apart.
+"""The hot sum Σ f_i·g_{m−i} of packed balls: exact on rounded centres, radii bounded apart.
 
 In a block of orders all f are rounded to one unit 2^α and all g to one unit 2^β. With |·| for the
 moduli of the centres, the error of each coefficient of a product f·g is at most
@@ -83,27 +83,23 @@ class ProductSums:
         if len(self._history) <= NEAR:
             self._near.append([x.moduli() for x in triple])
 
-    def _paired(self, of_f: int, of_g: int, m: int) -> np.ndarray:
-        """For both partners and each i, the exponent of a norm of f_i times one of g_{m−i}."""
-        return self._norms[0, of_f, : m + 1] + self._norms[1:, of_g, m::-1]
-
     def _scales(self, m: int) -> tuple[int, int]:
         """Rough exponents of the size and the radius of the sum of order m."""
-        size = int(self._paired(_PEAK, _PEAK, m).max())
-        radius = max(self._paired(_PEAK, _RADIUS, m).max(), self._paired(_RADIUS, _PEAK, m).max())
-        return size if size > NOTHING // 2 else int(radius), int(radius)
+        norms = self._norms[:, :, : m + 1]
+        reach = np.maximum(norms[:, _PEAK], norms[:, _RADIUS])
+        f, g = reach[0], reach[1:, ::-1]
+        radius = max((f + norms[1:, _RADIUS, ::-1]).max(), (norms[0, _RADIUS] + g).max())
+        size = (norms[0, _PEAK] + norms[1:, _PEAK, ::-1]).max()
+        return int(size if size > NOTHING // 2 else radius), int(radius)
 
     def _choose_units(self, start: int, end: int) -> tuple[int, int]:
-        """α and β for a block, from the orders up to its first."""
-        norms = self._norms[:, :, : start + 1].max(axis=2)
-        f_total, g_total = int(max(norms[0, 1:3])), int(norms[1:, 1:3].max())
-        size, radius = self._scales(start)
-        earlier = self._scales(start // 2)[0]
-        if min(size, earlier) <= NOTHING // 2:
-            size = earlier = f_total + g_total
-        decay = 2 * min(0, size - earlier) * (end - start) // (start + 1)
+        """α and β for a block, from the orders up to its first sum that does not vanish."""
+        first = next(m for m in range(start, end) if self._scales(m)[0] > NOTHING // 2)
+        norms = self._norms[:, (_TOTAL, _RADIUS), : first + 1]
+        size, radius = self._scales(first)
+        decay = 2 * min(0, size - self._scales(first // 2)[0]) * (end - first) // (first + 1)
         finest = self._rounding.finest(size + decay, radius)
-        return whole_limbs(finest - g_total), whole_limbs(finest - f_total)
+        return whole_limbs(finest - norms[1:].max()), whole_limbs(finest - norms[0].max())
 
     def _factors(self, i: int, index: CyclicIndex) -> Triple:
         placing, (alpha, beta) = Placing(*index.placing(i + 1)), self._units
@@ -120,7 +116,9 @@ class ProductSums:
         start, end = self._ends[block - 1] if block else 0, self._ends[block]
         index = self._index_for(end + 1)
         placing = Placing(*index.placing(m + 2))
-        if self._norms[0, :, : m + 1].max() <= NOTHING // 2:
+        size, radius = self._scales(m)
+        if size <= NOTHING // 2:
+            self._block = None
             return zeros(placing.modes), zeros(placing.modes)
         if end != self._end:
             self._block, self._end, self._units = None, end, self._choose_units(start, end)
@@ -138,7 +136,7 @@ class ProductSums:
             self._block = Block(history, end, index.places, index.length, basis, *self._buffers)
             self._capacity, new = basis.bits, None
 
-        unit = max(alpha + beta, whole_limbs(self._rounding.finest(*self._scales(m))))
+        unit = max(alpha + beta, whole_limbs(self._rounding.finest(size, radius)))
         cut = (unit - alpha - beta) // LIMB_BITS
         sums = self._block.sums(new, placing, cut, limbs_for(peak - unit + 1))
 

@@ -18,7 +18,7 @@ NOTHING = -(2**28)
 """The exponent that stands for a bound of zero."""
 
 UPWARD = 1 + 2.0**-20
-"""Covers rounding to nearest in any chain of under 2^30 float operations on non-negative numbers."""
+"""Covers rounding to nearest in any chain of under 2^30 operations on non-negative floats."""
 
 _UNDERFLOW = 2.0**-300  # covers all that underflows beside a term of size 1
 _TOP_LIMBS = 4

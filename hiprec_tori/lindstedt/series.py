@@ -1,4 +1,4 @@
-"""The Lindstedt series to the digits asked: choose the precision, run, check, and retry if short."""
+"""The Lindstedt series to the digits asked: choose the precision, run, check, retry if short."""
 
 import math
 from dataclasses import replace
@@ -30,7 +30,7 @@ ENGINES = ("auto", "flint", "ntt")
 BOUNDS = ("certified", "estimated")
 _FLINT_WORK = 1e7  # coefficient products times bits that FLINT does while the kernels load
 _SPARE_BITS = 24  # so that a value well below its order's size still has all the digits
-_ATTEMPTS = 5
+_RETRIES = 5
 
 
 def default_order(problem: Problem) -> int:
@@ -74,6 +74,29 @@ def _bits_delivered(run: Run) -> float:
     return least
 
 
+def _sufficient_run(
+    runner: Runner, plan: Plan, slack: int, digits: int | None
+) -> tuple[Run, Plan, float]:
+    """A run that delivers ``digits`` (None: any), the plan that made it, and its good bits."""
+    history: list[float] = []
+    while True:
+        stage = "Lindstedt series"
+        run = runner.run(plan, stage) if plan.certified else estimated_run(runner, plan, slack)
+        delivered = min(_bits_delivered(run), plan.bits)
+        if digits is None or (missing := bits_for(digits) + 1 - delivered) <= 0:
+            return run, plan, delivered
+        if len(history) == _RETRIES or any(abs(delivered - bits) < 4 for bits in history):
+            raise ComputationError(
+                f"more working precision does not bring the series past "
+                f"{digits_for(max(delivered, 0))} digits; lower digits or order, or give omega, "
+                "lambda and the force more precisely"
+            )
+        history.append(delivered)
+        more = math.ceil(min(1.05 * missing, 4 * plan.bits)) + 2 * _SPARE_BITS
+        plan, slack = replace(plan, bits=plan.bits + more), slack + more
+        run = Run((), ())  # frees the short run before the next
+
+
 def lindstedt_series(
     problem: Problem,
     *,
@@ -99,32 +122,16 @@ def lindstedt_series(
     digits = check_digits(digits)
     pinned = None if working_digits is None else check_digits(working_digits, "working-digits")
     engine, bounds = check_choice(engine, "engine", ENGINES), check_choice(bounds, "bounds", BOUNDS)
-    job = {"order": order, "digits": digits, "working_digits": pinned}
+    job: dict[str, Any] = {"order": order, "digits": digits, "working_digits": pinned}
     job |= {"engine": engine, "bounds": bounds}
-    modes, wanted = Modes(problem.map, order), bits_for(digits) + 1
+    modes = Modes(problem.map, order)
     if engine == "auto":
         engine = _choose_engine(modes, bits_for(pinned or digits))
 
     runner = Runner(problem, modes, progress, checkpoint, {"series of": problem, **job})
     progress("Choosing the precision", 0.0)
     plan, slack = first_plan(problem, modes, engine, bounds == "certified", digits, pinned)
-    before = -math.inf
-    for attempt in range(1, _ATTEMPTS + 1):
-        if plan.certified:
-            run = runner.run(plan, "Lindstedt series")
-        else:
-            run = estimated_run(runner, plan, slack)
-        delivered = min(_bits_delivered(run), plan.bits)
-        if pinned is not None or delivered >= wanted:
-            break
-        if attempt == _ATTEMPTS or abs(delivered - before) < _SPARE_BITS / 4:
-            raise ComputationError(
-                f"more working precision does not bring the series past {digits_for(max(delivered, 0))} "
-                "digits; lower digits or order, or give omega, lambda and the force more precisely"
-            )
-        more = math.ceil(min(1.05 * (wanted - delivered), 4 * plan.bits)) + _SPARE_BITS
-        plan, slack, before = replace(plan, bits=plan.bits + more), slack + more, delivered
-        del run
+    run, plan, delivered = _sufficient_run(runner, plan, slack, None if pinned else digits)
 
     bits = plan.bits + 32 if pinned is not None else math.ceil(delivered) + slack
     fourier = tuple(tuple(p.to_unit(p.peak - bits) for p in hull) for hull in run.hull)

@@ -30,7 +30,7 @@ def command(
 ) -> None:
     """Lindstedt series of the hull function and the drift."""
     if saved is not None:
-        series = saved_series(saved, context)
+        series = saved_series(saved, context, "order", "digits", "working_digits")
         deliver(series if psi is None else series.at(psi), json, out, plot, csv)
         return
     with progress_bar() as progress:
