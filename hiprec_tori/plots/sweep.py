@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 
 from hiprec_tori.errors import InputError
 from hiprec_tori.model.exact import exact
-from hiprec_tori.plots.style import COLOURS, RED, literal, panels
+from hiprec_tori.plots.style import COLOURS, literal, panels
 from hiprec_tori.results import Estimate
 from hiprec_tori.studies.results import METHOD_TITLES, Sweep
 
@@ -57,11 +57,13 @@ def draw(result: Sweep) -> Figure:
         places[case.parameters[axis]] for case in result.cases if case.status == "failed"
     ]:
         where = panel.get_xaxis_transform()
-        panel.plot(failed, [0.03] * len(failed), "x", color=RED, transform=where, label="failed")
-        panel.set_xlim(auto=True)
+        panel.plot(
+            failed, [0.03] * len(failed), "x", color="black", transform=where, label="failed"
+        )
     if numbers is None:
         labels = [literal(str(value)[:30]) for value in places]
         panel.set_xticks(list(places.values()), labels, rotation=20, ha="right")
+        panel.set_xlim(-0.5, len(places) - 0.5)
     elif min(numbers) > 0 and max(numbers) >= 50 * min(numbers):
         panel.set_xscale("log")
     thresholds = set(names) <= {*METHOD_TITLES, "threshold"}

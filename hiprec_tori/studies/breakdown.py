@@ -7,7 +7,7 @@ from importlib import import_module
 from typing import Any
 
 from hiprec_tori.balls.precision import check_digits
-from hiprec_tori.errors import ComputationError, InputError, check_choice, quoted
+from hiprec_tori.errors import ComputationError, InputError, check_choice, check_integer, quoted
 from hiprec_tori.model.exact import exact
 from hiprec_tori.model.problem import Problem
 from hiprec_tori.progress import Checkpoint, Progress, silent
@@ -28,13 +28,16 @@ def breakdown(
     method: str = "all",
     tolerance: Any = None,
     digits: int | None = None,
+    max_grid: int | None = None,
+    max_period: int | None = None,
     checkpoint: Checkpoint | None = None,
     progress: Progress = silent,
 ) -> Breakdown:
     """Estimate the ε at which the torus breaks down, by "pade", "sobolev", "greene" or "all".
 
     ``tolerance`` is the width of interval to aim for; a method that cannot reach it says so in its
-    note. A method that fails is listed in ``failures``; it is an error only if all do.
+    note. ``max_grid`` and ``checkpoint`` are for Sobolev's method and ``max_period`` for Greene's.
+    A method that fails is listed in ``failures``; it is an error only if all do.
     """
     if not isinstance(problem, Problem):
         raise InputError(f"breakdown takes a Problem, not a {type(problem).__name__}")
@@ -42,10 +45,15 @@ def breakdown(
     settings = {
         "tolerance": None if tolerance is None else _tolerance(tolerance),
         "digits": None if digits is None else check_digits(digits),
+        "max_grid": None if max_grid is None else check_integer(max_grid, "max_grid", 1),
+        "max_period": None if max_period is None else check_integer(max_period, "max_period", 1),
     }
     options = settings | {"checkpoint": checkpoint}
     errors: dict[str, Exception] = {}
     if method != "all":
+        for name, value in settings.items():
+            if value is not None and name not in inspect.signature(_function(method)).parameters:
+                raise InputError(f"{name} does not apply to the method {method}; leave it out")
         thresholds = {method: _run(method, problem, options, progress)}
     else:
         thresholds, errors = _run_all(problem, options, progress)

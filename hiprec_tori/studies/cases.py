@@ -15,6 +15,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 import hiprec_tori
+from hiprec_tori.disk import remove_drafts
 from hiprec_tori.errors import InputError
 from hiprec_tori.model.exact import as_list
 from hiprec_tori.resources import GIB, MEMORY_VARIABLE, THREADS_VARIABLE
@@ -124,9 +125,10 @@ def _main() -> None:
     threading.Thread(target=_end_with_parent, daemon=True).start()
     checkpoint = Path(path).with_suffix(".checkpoint")
     try:
+        remove_drafts(path)
         hiprec_tori.save(compute(command, options, checkpoint), path)
     except Exception as error:
-        checkpoint.unlink(missing_ok=True)
+        checkpoint.unlink(missing_ok=True)  # it may be the cause, and a rerun should not meet it
         sys.stderr.write(f"\n{reason(error)}\n")
         sys.exit(2 if isinstance(error, InputError) else 1)
     checkpoint.unlink(missing_ok=True)

@@ -27,6 +27,7 @@ FUNCTIONS = {
     "poles": "find_poles",
     "pade": "pade_approximant",
     "torus": "invariant_torus",
+    "continuation": "continue_torus",
     "approximants": "approximants",
     "iterate": "iterate",
     "orbit": "periodic_orbit",

@@ -20,6 +20,7 @@ _HEADLINES: dict[str, Callable[[Any], dict[str, Any]]] = {
     "poles": lambda r: {"threshold": r.threshold, "radius": r.radius, "annulus": r.annulus},
     "pade": lambda r: {"nearest modulus": _nearest(r.poles), "degrees reached": r.degrees},
     "torus": lambda r: {"drift": r.drift, "error": float(r.error)},
+    "continuation": lambda r: {"last ε": float(r.torus.epsilon), "stop": r.stop},
     "approximants": lambda r: {"last approximant": r.approximants[-1], "constant": r.constant},
     "iteration": lambda r: {"mean rotation": r.rotation},
     "orbit": lambda r: {

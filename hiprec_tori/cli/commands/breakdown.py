@@ -21,13 +21,22 @@ def command(
         Option("--tolerance", help="Width of interval to aim for. Default: each method's own."),
     ] = None,
     digits: o.OptionalDigits = None,
+    max_grid: Annotated[
+        int | None, Option("--max-grid", help="Sobolev: most grid points for a torus.")
+    ] = None,
+    max_period: Annotated[
+        int | None, Option("--max-period", help="Greene: longest period to use.")
+    ] = None,
     checkpoint: o.CheckpointFile = None,
     json: o.Json = False,
     out: o.Out = None,
     plot: o.Plot = None,
     csv: o.Csv = None,
 ) -> None:
-    """Estimate the epsilon at which the torus breaks down."""
+    """Estimate the epsilon at which the torus breaks down.
+
+    Only Sobolev's continuation uses --checkpoint.
+    """
     problem = hiprec_tori.Problem(omega, lam=lam, gamma=gamma, force=force, potential=potential)
     with progress_bar() as progress:
         result = hiprec_tori.breakdown(
@@ -35,6 +44,8 @@ def command(
             method=method,
             tolerance=tolerance,
             digits=digits,
+            max_grid=max_grid,
+            max_period=max_period,
             checkpoint=checkpoint_at(checkpoint),
             progress=progress,
         )
