@@ -9,9 +9,12 @@ from hiprec_tori.pade.results import Pole
 from hiprec_tori.results import Estimate
 
 _QUANTILES = (0.05, 0.85)  # lopsided, since the stragglers among true poles lie outside
-_NEIGHBOURS = 5
-_OFFSET = 0.25
-_REACH = 0.5
+
+# The threshold. docs/pade.md says on which maps these were chosen, and on which they were checked.
+_NEIGHBOURS = 3  # poles above the axis, per approximant, that the sector holds
+_SHARE = 0.4  # the quantile of their moduli that stands for them
+_OFFSET = 0.15  # how far that lies outside the boundary, in spacings of the poles
+_REACH = 0.8  # the half-width of the interval, in the same unit
 
 
 def genuine(poles: Sequence[Pole]) -> np.ndarray:
@@ -42,5 +45,31 @@ def fit_circle(points: np.ndarray) -> tuple[float, float]:
 
 
 def positive_threshold(pole_sets: Sequence[np.ndarray], radius: Estimate) -> Estimate:
-    """Where the boundary crosses the positive axis, from the poles of several approximants."""
-    return radius
+    """Where the boundary crosses the positive axis, from the poles of several approximants.
+
+    Poles locate a boundary no better than their spacing along it, which sets the interval. The
+    radius of convergence is a lower bound, and all there is if no poles lie towards the axis.
+    """
+    points = np.concatenate(pole_sets)
+    points = points[(points.imag >= 0) & (points.real > 0)]
+    angles = np.sort(np.angle(points[points.imag > 0]))[: _NEIGHBOURS * len(pole_sets)]
+    if len(angles) < len(pole_sets):
+        return Estimate(radius.value, radius.lower, math.inf)
+    spacing = float(angles[-1]) * len(pole_sets) / len(angles)
+    moduli = np.abs(points[np.angle(points) <= angles[-1]])
+    crossing = float(np.quantile(moduli, _SHARE)) * math.exp(-_OFFSET * spacing)
+    value = max(crossing, radius.value) if radius.upper < math.inf else crossing
+    lower = max(crossing * math.exp(-_REACH * spacing), radius.lower)
+    # A wide sector takes in boundary that curves inward, and so reads low.
+    upper = crossing * math.exp(_REACH * spacing * (1 + 2 * spacing))
+    return Estimate(value, lower, max(upper, value))
+
+
+def earliest(estimates: Sequence[Estimate]) -> Estimate:
+    """The least of several thresholds: a torus is gone when any of its components is."""
+    bounded = [e for e in estimates if e.upper < math.inf] or estimates
+    return Estimate(
+        min(e.value for e in bounded),
+        min(e.lower for e in estimates),
+        min(e.upper for e in bounded),
+    )

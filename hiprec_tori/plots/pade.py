@@ -41,7 +41,7 @@ def centres(poles: Sequence[Pole]) -> np.ndarray:
 
 
 def _size(count: int) -> float:
-    return float(np.clip(48 / np.sqrt(count + 1), 1.6, 6))
+    return float(np.clip(48 / np.sqrt(count + 1), 1.6, 5))
 
 
 def scatter_poles(axes: Any, poles: Sequence[Pole], log: bool) -> None:

@@ -11,17 +11,19 @@ from hiprec_tori.plots.pade import complex_plane, scatter_poles, scatter_spuriou
 from hiprec_tori.plots.style import BLUE, GREEN, GREY, ORANGE, PURPLE, panels
 
 _NAMES = "uv"
-_LEGEND = {"loc": "upper center", "bbox_to_anchor": (0.5, -0.13), "ncols": 2, "frameon": False}
 
 
 def draw(result: Poles) -> Figure:
     """The poles of each component with the circles, then the root test."""
     count = len(result.root_tests)
     figure, axes = panels(result.problem, columns=count + 1)
-    figure.set_size_inches(5.2 * (count + 1), 6.2)
+    figure.set_size_inches(5.2 * (count + 1), 5.9)
     for component in range(count):
         _plane(axes[component], result, component)
     _root_test(axes[-1], result)
+    drawn = [panel.get_legend_handles_labels() for panel in axes[:-1]]
+    key = {label: handle for pair in drawn for handle, label in zip(*pair, strict=True)}
+    figure.legend(key.values(), key, loc="outside lower center", ncols=6, frameon=False)
     return figure
 
 
@@ -35,9 +37,9 @@ def _plane(axes: Any, result: Poles, component: int) -> None:
     scatter_poles(axes, own[0], False)
     scatter_poles(axes, own[1], True)
     scatter_spurious(axes, own[0] + own[1])
-    ring = f"annulus {inner:.3g} to {outer:.3g}"
+    ring = f"annulus {inner:#.3g} to {outer:#.3g}"
     axes.add_patch(Annulus((0, 0), outer, outer - inner, color=ORANGE, alpha=0.3, lw=0, label=ring))
-    fitted = f"fitted circle, radius {radius:.3g}"
+    fitted = f"fitted circle, radius {radius:#.3g}"
     axes.add_patch(Circle((centre, 0), radius, fill=False, ls="--", lw=0.7, label=fitted))
     reach = 1.22 * max(outer, threshold.value)
     axes.plot([threshold.lower, min(threshold.upper, reach)], [0, 0], color=GREEN, lw=2)
@@ -49,7 +51,6 @@ def _plane(axes: Any, result: Poles, component: int) -> None:
         rf"{result.bounds.capitalize()} poles of ${_NAMES[component]}({psi};\,\varepsilon)$, "
         f"order {result.settings['order']}"
     )
-    axes.legend(**_LEGEND)
 
 
 def _root_test(axes: Any, result: Poles) -> None:
@@ -63,9 +64,9 @@ def _root_test(axes: Any, result: Poles) -> None:
     top = 1.05 * max(result.annulus[1], estimate.value, *tail[np.isfinite(tail)])
     bottom = min(result.annulus[0], estimate.value, *tail[np.isfinite(tail)])
     bottom -= 0.15 * (top - bottom)
-    axes.axhspan(*result.annulus, color=ORANGE, alpha=0.3, lw=0, label="annulus")
+    axes.axhspan(*result.annulus, color=ORANGE, alpha=0.3, lw=0)
     axes.axhspan(estimate.lower, min(estimate.upper, top), color=GREY, alpha=0.3, lw=0)
     axes.axhline(estimate.value, color=GREY, ls="-.", lw=1, label=f"fitted radius {estimate}")
     axes.set(xlim=(0, n[-1]), ylim=(max(bottom, 0), top), xlabel="order $n$", title="Root test")
     axes.set_box_aspect(1)
-    axes.legend(**_LEGEND)
+    axes.legend(loc="upper right")

@@ -24,7 +24,7 @@ from hiprec_tori.progress import Checkpoint, Progress, silent
 _LEAST_ORDER = 4
 _ATTEMPTS = 4
 _SPARE_BITS = 32
-_PILOT_FROM = 96  # from this order on, a run at a quarter of it forecasts the digits lost
+_PILOT_ORDER = 64  # of the run that forecasts the digits lost
 _FIXED_LOSS = 4  # digits that the poles lose at any order
 
 # For the threshold, by degrees of freedom: the orders tried without a tolerance, and with one.
@@ -79,7 +79,9 @@ def find_poles(
         return _of_saved(saved, job, progress)
     if pinned is not None:
         return _analyse(job.series(digits, checkpoint, progress), job, progress, strict=False)
-    return _to_digits(job, checkpoint, progress)
+    keeper = _Keeper(checkpoint, job) if checkpoint else None
+    resumed = keeper.saved_digits() if keeper else None
+    return _to_digits(job, resumed or digits + _forecast_loss(job, progress), keeper, progress)
 
 
 @dataclass(frozen=True)
@@ -107,34 +109,31 @@ class _Job:
         )
 
 
-@dataclass
 class _Keeper:
     """One checkpoint for series of rising digits: it holds the latest, and which that is."""
 
-    checkpoint: Checkpoint
-    job: dict[str, Any]
-    digits: int
+    def __init__(self, checkpoint: Checkpoint, job: _Job) -> None:
+        self._checkpoint, self._job = checkpoint, {"result": "poles", **vars(job)}
+
+    def saved_digits(self) -> int | None:
+        state = self._checkpoint.load(self._job)
+        return state["digits"] if state else None
 
     def load(self, job: dict[str, Any]) -> dict[str, Any] | None:
-        state = self.checkpoint.load(self.job)
-        return state["series"] if state and state["digits"] == self.digits else None
+        state = self._checkpoint.load(self._job)
+        return state["series"] if state and state["digits"] == job["digits"] else None
 
     def due(self) -> bool:
-        return self.checkpoint.due()
+        return self._checkpoint.due()
 
     def save(self, job: dict[str, Any], state: dict[str, Any]) -> None:
-        self.checkpoint.save(self.job, {"digits": self.digits, "series": state})
+        self._checkpoint.save(self._job, {"digits": job["digits"], "series": state})
 
 
-def _to_digits(job: _Job, checkpoint: Checkpoint | None, progress: Progress) -> Poles:
-    """Ask for a series with more digits until the poles have theirs."""
-    described = {"poles of": job.problem, **{k: v for k, v in vars(job).items() if k != "problem"}}
-    state = checkpoint.load(described) if checkpoint else None
-    asked = state["digits"] if state else job.digits + _forecast_loss(job, progress)
-    del state
+def _to_digits(job: _Job, asked: int, checkpoint: Checkpoint | None, progress: Progress) -> Poles:
+    """Compute the series to ``asked`` digits, and then to more, until the poles have theirs."""
     for _ in range(_ATTEMPTS):
-        keeper = _Keeper(checkpoint, described, asked) if checkpoint else None
-        series = job.series(asked, keeper, progress)
+        series = job.series(asked, checkpoint, progress)
         try:
             result = _analyse(series, job, progress, strict=True)
         except Unresolved as failure:
@@ -153,13 +152,15 @@ def _to_digits(job: _Job, checkpoint: Checkpoint | None, progress: Progress) -> 
 def _forecast_loss(job: _Job, progress: Progress) -> int:
     """Digits that the poles will have fewer than the series. The loss is linear in the order."""
     order = sum(job.degrees)
-    if order < _PILOT_FROM:
+    if order < 3 * _PILOT_ORDER // 2:
         return 2 * _FIXED_LOSS + order // 3
     progress("Choosing the precision", 0)
-    m, n = (-(-degree // 4) for degree in job.degrees)
-    pilot = _to_digits(replace(job, order=m + n, degrees=(m, n), digits=6), None, silent)
-    loss = pilot.settings["series_digits"] - (pilot.digits or 0)
-    return 2 * _FIXED_LOSS + math.ceil(4.2 * max(loss - _FIXED_LOSS, 1))
+    ratio = order / max(min(_PILOT_ORDER, order // 3), order // 8)
+    m, n = (math.ceil(degree / ratio) for degree in job.degrees)
+    pilot = replace(job, order=m + n, degrees=(m, n), digits=1)
+    found = _to_digits(pilot, 10 + 3 * (m + n) // 4, None, silent)
+    loss = found.settings["series_digits"] - (found.digits or 0)
+    return _FIXED_LOSS + math.ceil(1.1 * ratio * max(loss - _FIXED_LOSS, 1))
 
 
 def _of_saved(series: Series, job: _Job, progress: Progress) -> Poles:
@@ -181,7 +182,8 @@ def _analyse(series: Series, job: _Job, progress: Progress, *, strict: bool) -> 
     if job.working_digits is not None:
         bits = bits_for(job.working_digits)
     found: dict[bool, list[Pole]] = {False: [], True: []}
-    reached, pole_sets = [], []
+    reached = []
+    pole_sets: dict[int, list[np.ndarray]] = {}
     for component, terms in enumerate(hull):
         if all(c.contains(0) for c in terms):
             continue
@@ -200,14 +202,14 @@ def _analyse(series: Series, job: _Job, progress: Progress, *, strict: bool) -> 
             found[log] += [
                 replace(p, component=component, certified=certified) for p in solution.poles
             ]
-            pole_sets.append(boundary.genuine(solution.poles))
+            pole_sets.setdefault(component, []).append(boundary.genuine(solution.poles))
             reached.append({"component": component, "log": log, "degrees": solution.degrees})
     if not reached:
         raise InputError(
             f"the hull function cannot be told from zero at psi = {', '.join(map(str, job.psi))}; "
             "choose another psi, or more digits"
         )
-    points = np.concatenate(pole_sets)
+    points = np.concatenate([z for sets in pole_sets.values() for z in sets])
     if not len(points):
         raise ComputationError("no pole is left after filtering; raise the order or the digits")
     root_test = series.radius.root_test[: job.order + 1]
@@ -222,7 +224,9 @@ def _analyse(series: Series, job: _Job, progress: Progress, *, strict: bool) -> 
         degrees=tuple(reached),
         annulus=boundary.annulus(points),
         circle=boundary.fit_circle(points),
-        threshold=boundary.positive_threshold(pole_sets, convergence.estimate),
+        threshold=boundary.earliest(
+            [boundary.positive_threshold(sets, convergence.estimate) for sets in pole_sets.values()]
+        ),
         convergence=convergence,
         root_tests=tuple(convergence_radius(_log_sizes(terms)) for terms in hull),
         bounds=series.bounds,
