@@ -18,6 +18,7 @@ from hiprec_tori.orbits.extent import extent
 from hiprec_tori.orbits.linear import Array
 from hiprec_tori.orbits.refinement import Solution, guard_digits, largest, midpoints
 from hiprec_tori.orbits.section import (
+    GENERIC_TURNS,
     SPARE_DIGITS,
     Interpolant,
     Section,
@@ -57,12 +58,14 @@ def _true_signature(section: Section, orbit: Solution) -> int:
 def _survey(section: Section, probe: Array) -> tuple[Array, Interpolant]:
     """The mean of ν, and probe⁻¹·(ν − mean), in which a tongue's long and short axes are alike."""
     d = len(probe)
-    for survey in section.surveys():
+    for survey in section.surveys(4 if d == 1 else 8):
         samples = survey.reshape(-1, d)
         mean = midpoints(samples.sum(axis=0) / len(samples))
         scaled = np.array([solve_small(probe, row - mean) for row in samples]).astype(float)
         model = Interpolant(scaled.reshape(survey.shape))
-        if model.tail < (1e-8 if d == 1 else 1e-2):
+        # In a thin 2D tongue four samples do, if they predict the slope that was measured apart.
+        surprise = np.abs(model(np.array([GENERIC_TURNS[:d]]))[1][0] - np.eye(d)).max()
+        if surprise < 1e-9 or model.tail < (1e-8 if d == 1 else 1e-2):
             break
     return mean, model
 

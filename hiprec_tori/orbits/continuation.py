@@ -6,7 +6,9 @@ path switches on the perturbation and the coupling εγ together.
 
 import math
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass
+from fractions import Fraction
 
 import numpy as np
 
@@ -18,7 +20,8 @@ from hiprec_tori.orbits.linear import Array, FloatSystem, Gauge, gauge_value
 from hiprec_tori.orbits.rotation import Rotation
 
 _MOST_ITERATIONS = 9
-_MOST_STEPS = 600
+_MOST_STEPS = 2000
+_LONG_PERIOD = 4000
 _SHORTEST_STEP = 1e-9
 
 
@@ -162,7 +165,25 @@ class Family:
 
     def at(self, epsilon: float, phase: Array) -> Sketch:
         """The orbit of this phase, continued from ε = 0."""
+        if self.rotation.dof == 1 and self.rotation.q > _LONG_PERIOD:
+            with suppress(Stalled):
+                if found := self.newton(*self._from_hull(epsilon, phase), epsilon, "phase", phase):
+                    return found[0]
         return self.move(self.flat(phase), epsilon)
+
+    def _from_hull(self, epsilon: float, phase: Array) -> tuple[Array, Array]:
+        """A guess (u, ν) that samples the curve through a shorter orbit of nearly this rotation.
+
+        With λ < 1 the steps of a continuation shrink as 1/√q, so only short orbits take them.
+        """
+        (p,), q = self.rotation.p, self.rotation.q
+        near = Fraction(p, q).limit_denominator(q // 8)
+        turns, period = near.numerator, near.denominator
+        short = Family(self.model, Rotation((turns,), period)).at(epsilon, phase)
+        hull = np.empty(period)
+        hull[np.arange(period) * (turns % period) % period] = short.u[:, 0]
+        finer = np.fft.irfft(np.fft.rfft(hull, norm="forward"), q, norm="forward")
+        return finer[np.arange(q) * (p % q) % q, None], short.nu
 
     def regauged(self, sketch: Sketch, gauge: Gauge) -> Sketch:
         """The same orbit, ready to be continued with another quantity held fixed."""

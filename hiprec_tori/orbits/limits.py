@@ -8,8 +8,9 @@ _DIGIT_BUDGET = 6_000_000
 _MOST_DIGITS = 5000
 _INTERPRETER = 75 * 2**20
 # Numbers held per point at the peak, by degrees of freedom.
-_FLOATS = {1: 52, 2: 160}
-_BALLS = {1: 4, 2: 8}
+_FLOATS = {1: 24, 2: 70}
+_SEARCH_FLOATS = {1: 90, 2: 270}
+_BALLS = {1: 3, 2: 6}
 _BALLS_WITH_JACOBIAN = {1: 14, 2: 44}
 
 
@@ -19,9 +20,14 @@ def affordable_digits(rotation: Rotation) -> int:
 
 
 def orbit_memory(rotation: Rotation, digits: float, jacobian: bool) -> float:
-    """Peak bytes at this working precision; ``jacobian`` if the linear algebra is in balls too."""
-    ball = 100 + bits_for(digits) / 8 if digits else 0
+    """Peak bytes at this working precision; ``jacobian`` if the linear algebra is in balls too.
+
+    No digits stand for Greene's search, which holds several orbits at once in float64.
+    """
+    if not digits:
+        return _INTERPRETER + rotation.q * 8 * _SEARCH_FLOATS[rotation.dof]
     balls = (_BALLS_WITH_JACOBIAN if jacobian else _BALLS)[rotation.dof]
+    ball = 100 + bits_for(digits) / 8
     return _INTERPRETER + rotation.q * (8 * _FLOATS[rotation.dof] + balls * ball)
 
 

@@ -36,14 +36,16 @@ class System:
         self.diagonal, self.lam, self.gauge = diagonal, lam[:, None], gauge
         q, d = diagonal.shape[:2]
         self.unit = np.eye(2 * d, dtype=int).astype(diagonal.dtype)
-        sources = np.zeros((q, d, 2 * d), diagonal.dtype)
-        sources[:] = self.unit[d:]
-        sources[1 % q] -= self.lam * self.unit[:d]
-        sources[-1] -= self.unit[:d]
+        # Writing the response to v_0 as 1 + w spreads its source over all rows. A source in the
+        # end rows alone would decay as λ^n into the slow subnormal range.
+        sources = np.empty((q, d, 2 * d), diagonal.dtype)
+        sources[:, :, :d] = diagonal - np.diag(1 + lam)
+        sources[:, :, d:] = self.unit[d:, d:]
         self._factor()
         self.columns = self.interior(sources)
         """The solutions of the rows n ≥ 1 for unit values of v_0 and δν."""
-        self.columns[0] = self.unit[:d]
+        for i in range(d):
+            self.columns[:, i, i] += 1
         self.border = self.border_rows(self.columns, self.unit[d:])
 
     def _factor(self) -> None:
@@ -104,18 +106,33 @@ class FloatSystem(System):
     def _solve_small(self, matrix: Array, right: Array) -> Array:
         return np.linalg.solve(matrix, right)
 
-    def residue_matrix(self) -> Array:
-        """A d × d matrix H with det H = det(1 − M), M the monodromy; in 2D, 1 + λ^q − trace M.
+    def _pencil(self) -> tuple[Array, Array, Array]:
+        """A, B, C such that a solution with v_q = κ·v_0 has (κ²A + κB + C)·v_0 = 0.
 
-        A solution with v_q = κ·v_0 has (κ²A + κB + C)·v_0 = 0, and H = A⁻¹(A + B + C). For long
-        orbits with λ < 1 it is 1 minus the monodromy along the torus. It suffers none of the
-        cancellation of a product of q Jacobians in float64.
+        They suffer none of the cancellation of a product of q Jacobians in float64.
         """
         q, d = self.diagonal.shape[:2]
         sources = np.zeros((q, d, d))
         sources[-1] = -np.eye(d)
-        leading = self.interior(sources)[1] if q > 1 else np.eye(d)
-        return np.linalg.solve(leading, self.border[:d, :d])
+        far = self.interior(sources)
+        a = far[1] if q > 1 else np.eye(d)
+        c = self.lam * (self.columns[-1, :, :d] - far[-1])
+        return a, self.border[:d, :d] - a - c, c
+
+    def residue_matrix(self) -> Array:
+        """H = A⁻¹(A + B + C), with det H = det(1 − M) for the monodromy M.
+
+        In 2D it is 1 + λ^q − trace M. For long orbits with λ < 1 it is 1 minus the monodromy along
+        the torus.
+        """
+        d = len(self.lam)
+        return np.linalg.solve(self._pencil()[0], self.border[:d, :d])
+
+    def spectral_radius(self) -> float:
+        """The largest modulus of a multiplier."""
+        a, b, c = self._pencil()
+        companion = np.vstack([self.unit[len(a) :], -np.linalg.solve(a, np.hstack([c, b]))])
+        return float(np.abs(np.linalg.eigvals(companion)).max())
 
 
 class BallSystem(System):

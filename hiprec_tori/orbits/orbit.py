@@ -55,7 +55,7 @@ def _choose(section: Section, settings: dict[str, Any], limit: float) -> Choice:
         return by_pin(section, phase)
     if phase:
         return by_phase(section, phase)
-    if drift is None and section.equations.model.kind == "symplectic":
+    if drift is None and limit and section.equations.model.kind == "symplectic":
         try:
             return by_drift(section, (Exact("0"),) * section.rotation.dof, branch, limit)
         except OutsideTongue:

@@ -24,7 +24,7 @@ from hiprec_tori.progress import Progress
 
 SPARE_DIGITS = 20
 """Digits of its own width that a tongue must show to count as resolved."""
-_GENERIC_TURNS = (0.078125, 0.109375)
+GENERIC_TURNS = (0.078125, 0.109375)
 _LONGEST_STEP = 0.08
 
 
@@ -88,7 +88,7 @@ class Section:
             return None
         # Far below what any force of ordinary size gives, the section must be degenerate.
         limit = min(limit, 200 + d * q * (3 + abs(math.log10(epsilon / self.family.scale))))
-        turns, probe, digits = as_turns(np.array(_GENERIC_TURNS[:d])), None, 50.0
+        turns, probe, digits = as_turns(np.array(GENERIC_TURNS[:d])), None, 50.0
         while digits <= limit:
             self.progress(f"measuring the tongue at {digits:.0f} digits", digits / limit)
             require_orbit_memory(self.rotation, digits + guard_digits(q), jacobian=True)
@@ -106,11 +106,10 @@ class Section:
             digits = min(3 * digits, limit) if digits < limit else math.inf
         return None
 
-    def surveys(self) -> Iterator[Array]:
+    def surveys(self, size: int = 8) -> Iterator[Array]:
         """ν on ever finer grids of turns, indexed [turn₁, …, component], while that is cheap."""
         q, d = self.rotation.q, self.rotation.dof
         known: dict[tuple[float, ...], Array] = {}
-        size = 8
         while True:
             grid = list(product(np.arange(size) / size, repeat=d))
             for count, turns in enumerate(grid):
@@ -119,7 +118,7 @@ class Section:
                     known[turns] = self.solve(as_turns(np.array(turns))).nu
             yield np.array([known[turns] for turns in grid]).reshape((size,) * d + (d,))
             size *= 2
-            if size**d > 256 or q * size**d > 100_000:
+            if size > 8 and (size**d > 256 or q * size**d > 100_000):
                 return
 
     def locate(

@@ -56,10 +56,9 @@ def by_phase(section: Section, phase: tuple[Exact, ...]) -> Choice:
     return Choice(sketch, "phase", lambda: _reduced(phase))
 
 
-def _looks_stable(sketch: Sketch) -> bool:
-    values = np.linalg.eigvals(sketch.system.residue_matrix())
-    ceiling = 2 + 2 * sketch.system.lam.max() ** len(sketch.u)
-    return bool(values.real.min() > -1e-9 and np.abs(values).max() < ceiling)
+def looks_stable(sketch: Sketch) -> bool:
+    """Whether float64 finds no multiplier outside the unit circle."""
+    return sketch.system.spectral_radius() < 1 + 1e-6
 
 
 def by_pin(section: Section, phase: tuple[Exact, ...] | None) -> Choice:
@@ -90,7 +89,7 @@ def by_pin(section: Section, phase: tuple[Exact, ...] | None) -> Choice:
         except Stalled as stall:
             stalls.append(stall)
             continue
-        if _looks_stable(found[-1]):
+        if looks_stable(found[-1]):
             found = found[-1:]
             break
     if not found:
