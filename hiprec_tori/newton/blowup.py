@@ -12,9 +12,11 @@ from hiprec_tori.results import Estimate
 
 ORDERS = (2.0, 3.0, 4.0)
 
-_WINDOWS = (2, 3, 5, 8)
+_WINDOWS = (2, 4, 8, 16)
 """Each fit takes the last tori, over which ‖P‖₂ has grown by one of these factors."""
 _LEAST_POINTS = 4
+_WIDENING = 1.5
+_LEAST_FACTOR = 1.001
 _SEARCH = np.linspace(-9, 3, 61)
 """log((ε_c − last ε)/width of the window): where the best fit is sought."""
 
@@ -74,10 +76,11 @@ def fit_blow_up(path: Path) -> BlowUp | None:
     # The fits share their data, so their scatter understates the error: it is widened, and as a
     # ratio, since the distance to ε_c is positive and is known only to within a factor.
     scatter = max(ahead.max() / value, value / ahead.min())
-    factor = scatter**2 * 1.001
+    factor = scatter**_WIDENING * _LEAST_FACTOR
     lower, upper = value / factor, value * factor
     behind, log_norm = floor - epsilon[max(starts) :], np.log(norms[max(starts) :, 0])
-    slopes = [_line(behind + a, log_norm)[0] if a < math.inf else a for a in (value, lower, upper)]
+    ends = (value, lower, upper)  # β grows with ε_c, from 0 at the last torus
+    slopes = [_line(behind + a, log_norm)[0] if 0 < a < math.inf else a for a in ends]
     return BlowUp(
         Estimate(floor + value, floor + float(lower), floor + float(upper)),
         Estimate(*map(float, slopes)),

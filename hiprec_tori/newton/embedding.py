@@ -7,13 +7,13 @@ to Calleja, Celletti and de la Llave. The symplectic matrix is J = [[0, I], [−
 import numpy as np
 
 from hiprec_tori.newton.fields import apply, inverse, product, transpose
-from hiprec_tori.newton.grid import Array, Grid
+from hiprec_tori.newton.grid import Array, Grid, Offset
 from hiprec_tori.newton.solver import Guess
 
 FUNCTIONS = 2
 
 
-def invariance_error(grid: Grid, guess: Guess, offset: float = 0.0) -> Array:
+def invariance_error(grid: Grid, guess: Guess, offset: Offset = 0.0) -> Array:
     """Step 1: E = f∘K − K∘T at the grid points moved by ``offset`` of a cell."""
     spectrum = grid.moved(guess.spectrum, offset)
     hull, eta = np.split(grid.values(spectrum), 2)

@@ -23,6 +23,8 @@ from hiprec_tori.resources import thread_count
 
 Array = NDArray[Any]
 Shape = tuple[int, ...]
+Offset = float | tuple[float, ...]
+"""A shift of the grid points in cells: one for all angles, or one for each."""
 
 BAND = 3 / 8
 """A solution keeps the modes with |k| ≤ BAND·L in each angle; the rest guard against aliasing."""
@@ -115,17 +117,19 @@ class Grid(ABC):
         return -math.log10(largest) - exponent * math.log10(2) if largest else math.inf
 
     def force_along(
-        self, hull: Array, offset: float = 0.0, jacobian: bool = False
+        self, hull: Array, offset: Offset = 0.0, jacobian: bool = False
     ) -> tuple[list[Any], list[Any]]:
         """V(ψ + P), and DV if asked, at the grid points moved by ``offset`` of a cell."""
-        turns = np.ix_(*[fft.fftfreq(size) + offset / size for size in self.shape])
+        cells = zip(self.shape, np.broadcast_to(offset, self.dof), strict=True)
+        turns = np.ix_(*[fft.fftfreq(size) + part / size for size, part in cells])
         return self.force([p + self.radians(t) for p, t in zip(hull, turns, strict=True)], jacobian)
 
-    def moved(self, spectrum: Array, offset: float) -> Array:
+    def moved(self, spectrum: Array, offset: Offset) -> Array:
         """The spectrum of the function whose argument is advanced by ``offset`` of a cell."""
-        if offset:
-            for k, size in zip(self.waves, self.shape, strict=True):
-                spectrum = spectrum * self.phases(k * offset / size)
+        parts = np.broadcast_to(offset, self.dof)
+        for k, size, part in zip(self.waves, self.shape, parts, strict=True):
+            if part:
+                spectrum = spectrum * self.phases(k * part / size)
         return spectrum
 
     def gradient(self, spectrum: Array) -> Array:
@@ -198,8 +202,14 @@ class FloatGrid(Grid):
 
     def values(self, spectrum: Array) -> Array:
         result = np.empty(spectrum.shape[: -self.dof] + self.shape)
-        for entry in np.ndindex(spectrum.shape[: -self.dof]):  # one at a time: irfftn copies
-            result[entry] = fft.irfftn(spectrum[entry], norm="forward", workers=self._workers)
+        # One entry and one axis at a time, in one buffer: irfftn's own copy costs a third more.
+        buffer = np.empty(self.shift.shape, complex)
+        options: dict[str, Any] = {"norm": "forward", "workers": self._workers}
+        for entry in np.ndindex(spectrum.shape[: -self.dof]):
+            buffer[...] = spectrum[entry]
+            for axis in self.axes[:-1]:
+                buffer = fft.ifft(buffer, axis=axis, overwrite_x=True, **options)
+            result[entry] = fft.irfft(buffer, **options)
         return result
 
     def radians(self, turns: Array) -> Array:
@@ -219,7 +229,7 @@ class FloatGrid(Grid):
 
 
 def floats(array: Array) -> Array:
-    """A float64 or complex128 array as it is, and an array of balls as the nearest such."""
+    """The nearest float64 or complex128 array."""
     if array.dtype != object:
         return array
     return array.astype(float if isinstance(array.flat[0], arb) else complex)

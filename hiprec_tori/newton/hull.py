@@ -19,7 +19,7 @@ import numpy as np
 from scipy.sparse.linalg import LinearOperator, gmres
 
 from hiprec_tori.newton.fields import apply, inverse, product, transpose
-from hiprec_tori.newton.grid import Array, FloatGrid, Grid, floats
+from hiprec_tori.newton.grid import Array, FloatGrid, Grid, Offset, floats
 from hiprec_tori.newton.solver import Guess, is_conformal
 
 FUNCTIONS = 1
@@ -29,7 +29,7 @@ _KRYLOV_RESTARTS = 6
 _DIGITS_PER_SWEEP = 10
 
 
-def invariance_error(grid: Grid, guess: Guess, offset: float = 0.0) -> Array:
+def invariance_error(grid: Grid, guess: Guess, offset: Offset = 0.0) -> Array:
     """E at the grid points moved by ``offset`` of a cell."""
     hull = grid.moved(guess.spectrum, offset)
     force, _ = grid.force_along(grid.values(hull), offset)

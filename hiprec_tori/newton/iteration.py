@@ -101,8 +101,8 @@ def refine(
                 return Iterate(best.guess, best.previous, best.digits, refusal or "newton")
             progress(f"Newton on {'×'.join(map(str, shape))} points", digits / wanted)
             for angle in _coarse_angles(grid, error, digits, wanted) if idle < 2 else []:
-                refusal = limits.refusal(doubled(shape, [angle]), most_bits)
-                shape = shape if refusal else doubled(shape, [angle])
+                refusal = limits.refusal(doubled(shape, angle), most_bits)
+                shape = shape if refusal else doubled(shape, angle)
             if shape != grid.shape:
                 grid = make_grid(limits.problem, shape, bits)
                 guess = guess.on(grid)

@@ -31,9 +31,9 @@ def first_grid(problem: Problem) -> Shape:
     return tuple(1 << (size - 1).bit_length() for size in sizes)
 
 
-def doubled(shape: Shape, angles: list[int]) -> Shape:
-    """The grid with twice the points in each of these angles."""
-    return tuple(2 * size if j in angles else size for j, size in enumerate(shape))
+def doubled(shape: Shape, angle: int) -> Shape:
+    """The grid with twice the points in one angle."""
+    return tuple(2 * size if j == angle else size for j, size in enumerate(shape))
 
 
 def peak_memory(problem: Problem, solver: str, points: int, bits: int | None = None) -> float:

@@ -1,16 +1,17 @@
 """The breakdown threshold by the Sobolev criterion."""
 
+import math
 from typing import Any
 
 from hiprec_tori.balls.precision import check_digits
-from hiprec_tori.errors import ComputationError
 from hiprec_tori.model.problem import Problem
-from hiprec_tori.newton.blowup import ORDERS, fit_blow_up
+from hiprec_tori.newton.blowup import ORDERS, BlowUp, fit_blow_up
 from hiprec_tori.newton.limits import limits_for
 from hiprec_tori.newton.results import STOPS, SobolevThreshold
 from hiprec_tori.newton.settings import check_number, check_problem, require_breakdown
 from hiprec_tori.newton.stepping import Plan, follow
 from hiprec_tori.progress import Checkpoint, Progress, silent
+from hiprec_tori.results import Estimate
 
 _DEFAULT_MAX_GRID = {1: 2**19, 2: 2**22}
 _PATH_TOLERANCE = 1e-6
@@ -30,9 +31,10 @@ def sobolev_threshold(
 ) -> SobolevThreshold:
     """Continue the torus toward breakdown, and fit the blow-up of its Sobolev norms.
 
-    The continuation ends when the interval lies within ``tolerance`` (or 10^−``digits``) of the
-    estimate, and otherwise at ``max_grid`` points, the memory, or the limit of float64. The
-    interval never reaches below the last ε at which a torus was found.
+    The continuation ends when the interval is narrower than ``tolerance`` (or 10^−``digits``),
+    and otherwise at ``max_grid`` points, the memory, or the limit of float64. The
+    interval never reaches below the last ε at which a torus was found, and has no upper end
+    if the norms show no blow-up.
     """
     check_problem(problem)
     require_breakdown(problem)
@@ -47,14 +49,14 @@ def sobolev_threshold(
     walk = follow(plan, checkpoint, progress)
     path, stop = walk.path(ORDERS), str(walk.stop)
     fit = fit_blow_up(path)
-    if fit is None:
-        raise ComputationError(
-            f"the Sobolev norms show no blow-up to fit; the last epsilon reached is "
-            f"{walk.history[-1].epsilon}, where {STOPS[stop]}. The threshold lies above it"
-        )
     note = ""
-    if goal and stop != "tolerance":
+    if fit is None or fit.threshold.upper == math.inf:
+        note = f"the norms do not follow a power law up to where {STOPS[stop]}: no upper bound"
+    elif goal and stop != "tolerance":
         note = f"the tolerance {goal:g} was not reached: {STOPS[stop]}"
+    if fit is None:
+        floor = float(path.epsilon[-1])
+        fit = BlowUp(Estimate(floor, floor, math.inf), Estimate(math.nan, 0.0, math.inf))
     return SobolevThreshold(
         problem=problem,
         settings={"tolerance": goal, "digits": digits, "max_grid": limits.max_grid},

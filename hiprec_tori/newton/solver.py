@@ -8,7 +8,7 @@ import numpy as np
 from hiprec_tori.balls.precision import precision
 from hiprec_tori.model.exact import Exact
 from hiprec_tori.model.standard_map import StandardMap
-from hiprec_tori.newton.grid import Array, Grid, Shape, shape_of
+from hiprec_tori.newton.grid import Array, Grid, Offset, Shape, shape_of
 
 
 @dataclass(frozen=True)
@@ -50,7 +50,7 @@ class Solver(Protocol):
     FUNCTIONS: int
     """Unknown functions per degree of freedom."""
 
-    def invariance_error(self, grid: Grid, guess: Guess, offset: float = 0.0) -> Array:
+    def invariance_error(self, grid: Grid, guess: Guess, offset: Offset = 0.0) -> Array:
         """E at the grid points moved by ``offset`` of a cell."""
 
     def correction(

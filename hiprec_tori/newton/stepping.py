@@ -15,7 +15,7 @@ from hiprec_tori.newton.limits import Limits, doubled, first_grid
 from hiprec_tori.newton.norms import h2_norm, sobolev_norms
 from hiprec_tori.newton.results import Path
 from hiprec_tori.newton.solver import Guess, integrable
-from hiprec_tori.newton.tails import TAIL_START, tails
+from hiprec_tori.newton.tails import TAIL_START, tails, visible_tails
 from hiprec_tori.progress import Checkpoint, Progress
 
 TAIL_ACCEPTED = 1e-2
@@ -23,6 +23,7 @@ _TAIL_DOUBLED = TAIL_ACCEPTED / 8
 _TAIL_HOPELESS = 0.3
 
 _ROUNDING_DIGITS = 12
+_FAILURES_BEFORE_DOUBLING = 2
 _FAILURES_PER_GRID = 10
 _FAILURES_AT_LIMIT = 2
 _SMALLEST_STEP = 1e-10
@@ -42,7 +43,7 @@ class Plan:
     """The factor by which a step should raise 1 + ‖P‖₂."""
     max_norm: float = math.inf
     goal: float | None = None
-    """Stop when the fit of the blow-up fixes ε_c this closely."""
+    """Stop when the fit of the blow-up gives an interval this narrow."""
 
     def job(self) -> dict[str, Any]:
         """The plan as a checkpoint records it."""
@@ -132,22 +133,30 @@ def _predict(history: Sequence[Guess], epsilon: Exact, grid: FloatGrid) -> Guess
     return Guess(epsilon, spectrum, drift)
 
 
+def _finer(
+    limits: Limits, shape: Shape, shares: list[float], bound: float
+) -> tuple[Shape, str | None]:
+    """The grid doubled where the tail is above the bound, and any limit that forbade it."""
+    refusal = None
+    for angle in sorted(range(len(shape)), key=lambda j: -shares[j]):
+        if shares[angle] > bound and not (refusal := limits.refusal(doubled(shape, angle))):
+            shape = doubled(shape, angle)
+    return shape, refusal
+
+
 def _grown(walk: Walk, shape: Shape) -> Walk:
     return walk if shape == walk.shape else replace(walk, shape=shape, failures=0)
 
 
-def _accept(plan: Plan, walk: Walk, found: Iterate) -> Walk:
+def _accept(plan: Plan, walk: Walk, found: Iterate, shares: list[float]) -> Walk:
     torus, last = found.guess, walk.history[-1]
     taken = float(torus.epsilon) - float(last.epsilon)
     # If the norm has a simple pole in ε, this step makes it grow by just the planned factor.
     grew = (1 + h2_norm(torus.hull)) / (1 + h2_norm(last.hull))
     step = min(taken * (1 - 1 / plan.growth) / max(grew - 1, 1e-9), 1.5 * walk.step)
-    shape = torus.shape
-    for angle, tail in sorted(
-        enumerate(tails(plan.limits.problem, torus.hull)), key=lambda pair: -pair[1]
-    ):
-        if tail > _TAIL_DOUBLED and not plan.limits.refusal(doubled(shape, [angle])):
-            shape = doubled(shape, [angle])
+    # Where the refinement has doubled an angle already, its tail is out of date.
+    shares = [t * (a == b) for t, a, b in zip(shares, torus.shape, walk.shape, strict=True)]
+    shape, _ = _finer(plan.limits, torus.shape, shares, _TAIL_DOUBLED)
     row, stop = _row(plan, found), None
     if plan.targets and row["epsilon"] >= float(plan.targets[-1]):
         stop = "epsilon"
@@ -179,29 +188,33 @@ def _attempt(plan: Plan, walk: Walk) -> Walk:
     epsilon = _next_epsilon(plan.targets, now, walk.step)
     grid = FloatGrid(limits.problem, walk.shape)
     found = settle(SOLVERS[limits.solver], grid, _predict(walk.history, epsilon, grid))
-    del grid
     with np.errstate(all="ignore"):
-        shares = tails(limits.problem, found.guess.hull)
-    tail, cause = max(shares), "newton"
+        shares = visible_tails(found.guess)
+    if found.failure is None and max(shares) <= TAIL_ACCEPTED:
+        shares = tails(grid, found.guess)
+    del grid
+    tail, cause, stuck = max(shares), "newton", walk.failures >= _FAILURES_BEFORE_DOUBLING
     if found.failure is None and tail <= TAIL_ACCEPTED:
         if found.digits < -math.log10(plan.tolerance):
             found = refine(limits, found, -math.log10(plan.tolerance))
         if found.failure is None:
-            return _accept(plan, walk, found)
+            return _accept(plan, walk, found, shares)
         cause = found.failure
     elif found.failure and found.digits > _ROUNDING_DIGITS and tail <= TAIL_ACCEPTED:
         cause = "rounding"
-    elif TAIL_ACCEPTED / 2 < tail < _TAIL_HOPELESS:
-        finer = doubled(walk.shape, [shares.index(tail)])
-        if not (refusal := limits.refusal(finer)):
+    elif TAIL_ACCEPTED / 2 < tail < _TAIL_HOPELESS or (tail > TAIL_ACCEPTED and stuck):
+        # A huge tail means too long a step at first; if shorter ones fare no better, it means a
+        # small divisor at the edge of the band, which a finer grid takes in.
+        finer, refusal = _finer(limits, walk.shape, shares, tail / 2)
+        if finer != walk.shape:
             return _grown(walk, finer)
-        cause = refusal
+        cause = refusal or cause
     return _reject(walk, float(epsilon), cause)
 
 
 def _goal_met(plan: Plan, walk: Walk) -> bool:
     fit = fit_blow_up(walk.path(plan.orders)) if plan.goal else None
-    return bool(fit and plan.goal and fit.threshold.upper - fit.threshold.value <= plan.goal)
+    return bool(fit and plan.goal and fit.threshold.upper - fit.threshold.lower <= plan.goal)
 
 
 def _report(plan: Plan, walk: Walk, progress: Progress) -> None:

@@ -23,6 +23,8 @@ _PATH_TOLERANCE = 1e-6
 _PATH_GROWTH = 1.5
 _FLOAT_ERROR_DIGITS = 13
 """The invariance error that float64 is asked for."""
+_LEAST_ERROR_DIGITS = 9
+"""The paper's bound on the invariance error, without which there is no torus to report."""
 _SPARE_DIGITS = 2
 _TRIES = 4
 
@@ -47,6 +49,14 @@ def _in_balls(
         bits,
     )
     return refine(limits, start, wanted, bits, progress)
+
+
+def _not_found(target: object, last: object, stop: str) -> ComputationError:
+    return ComputationError(
+        f"no torus found at epsilon = {target}; the last epsilon reached is {last}, where "
+        f"{STOPS[stop]}. The torus has broken down or is too rough to resolve; the command "
+        "breakdown estimates the threshold"
+    )
 
 
 def invariant_torus(
@@ -87,14 +97,12 @@ def invariant_torus(
     plan = Plan(limits, (target,), (order,), _PATH_TOLERANCE, _PATH_GROWTH)
     walk = follow(plan, checkpoint, progress)
     if walk.stop != "epsilon":
-        raise ComputationError(
-            f"no torus found at epsilon = {target}; the last epsilon reached is "
-            f"{walk.history[-1].epsilon}, where {STOPS[str(walk.stop)]}. The torus has probably "
-            "broken down, or is close to it: the command breakdown estimates the threshold"
-        )
+        raise _not_found(target, walk.history[-1].epsilon, str(walk.stop))
     path, start = walk.path(plan.orders), walk.last()
     del walk
     rough = refine(limits, start, _FLOAT_ERROR_DIGITS, None, progress)
+    if rough.digits < _LEAST_ERROR_DIGITS:
+        raise _not_found(target, float(path.epsilon[-2]), str(rough.failure))
     if pinned is not None and pinned > FLOAT_DIGITS:
         wanted = min(pinned - _SPARE_DIGITS, math.inf if digits is None else digits + GUARD_DIGITS)
         found = _in_balls(limits, rough, rough.guess, wanted, bits_for(pinned), progress)
