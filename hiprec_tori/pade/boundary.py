@@ -1,7 +1,8 @@
 """The boundary of the domain of analyticity, as the poles trace it. All of it is estimated."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from dataclasses import astuple
 
 import numpy as np
 
@@ -44,17 +45,27 @@ def fit_circle(points: np.ndarray) -> tuple[float, float]:
     return float(centre * outer), math.sqrt(rest + centre**2) * outer
 
 
-def positive_threshold(pole_sets: Sequence[np.ndarray], radius: Estimate) -> Estimate:
-    """Where the boundary crosses the positive axis, from the poles of several approximants.
+def threshold(
+    components: Iterable[Sequence[np.ndarray]], radius: Estimate, degrees: tuple[int, int]
+) -> Estimate:
+    """Where the boundary first crosses the positive axis, from each component's sets of poles.
 
-    Poles locate a boundary no better than their spacing along it, which sets the interval. The
-    radius of convergence is a lower bound, and all there is if no poles lie towards the axis.
+    The radius of convergence is a lower bound. It is all there is if no poles lie towards the axis,
+    or if the degrees are so far from diagonal that the poles trace a circle whatever the domain.
     """
+    crossings = [found for sets in components if (found := _crossing(sets, radius))]
+    if not crossings or max(degrees) > 2 * min(degrees):
+        return Estimate(radius.value, radius.lower, math.inf)
+    return Estimate(*map(min, zip(*map(astuple, crossings), strict=True)))
+
+
+def _crossing(pole_sets: Sequence[np.ndarray], radius: Estimate) -> Estimate | None:
+    """Poles locate a boundary no better than their spacing along it, which sets the interval."""
     points = np.concatenate(pole_sets)
     points = points[(points.imag >= 0) & (points.real > 0)]
     angles = np.sort(np.angle(points[points.imag > 0]))[: _NEIGHBOURS * len(pole_sets)]
     if len(angles) < len(pole_sets):
-        return Estimate(radius.value, radius.lower, math.inf)
+        return None
     spacing = float(angles[-1]) * len(pole_sets) / len(angles)
     moduli = np.abs(points[np.angle(points) <= angles[-1]])
     crossing = float(np.quantile(moduli, _SHARE)) * math.exp(-_OFFSET * spacing)
@@ -63,13 +74,3 @@ def positive_threshold(pole_sets: Sequence[np.ndarray], radius: Estimate) -> Est
     # A wide sector takes in boundary that curves inward, and so reads low.
     upper = crossing * math.exp(_REACH * spacing * (1 + 2 * spacing))
     return Estimate(value, lower, max(upper, value))
-
-
-def earliest(estimates: Sequence[Estimate]) -> Estimate:
-    """The least of several thresholds: a torus is gone when any of its components is."""
-    bounded = [e for e in estimates if e.upper < math.inf] or estimates
-    return Estimate(
-        min(e.value for e in bounded),
-        min(e.lower for e in estimates),
-        min(e.upper for e in bounded),
-    )

@@ -93,7 +93,8 @@ def _described(quotient: Quotient, discs: Sequence[Disc], log: bool) -> list[Pol
         if disc.count == 1:
             residue, reason = p0 / q1, ""
             # Near the pole P/Q ≈ residue/(x − z) + regular, which vanishes at this distance.
-            gap = residue.abs_lower() / ((p1 - residue * q2 / 2) / q1).abs_upper()
+            regular = (p1.mid() - residue.mid() * q2.mid() / 2) / q1.mid()
+            gap = abs(residue.mid() / regular)
             unit = abs(disc.centre) * min(1 / q.degree(), spacing / (2 * math.pi))
             if log and spurious.is_zero_of_function(residue):
                 reason = spurious.ZERO

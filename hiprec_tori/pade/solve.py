@@ -100,6 +100,8 @@ def solve(
             quotient = _quotient(f, m, n, bits)
             progress(stage, 0.3)
             found = _solution(f, quotient, bits, log, strict)
+            if not strict and n > _FEW_POLES and found.pole_digits < _USEFUL_DIGITS:
+                raise Unresolved
         except Unresolved:
             if strict:
                 raise

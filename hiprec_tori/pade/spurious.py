@@ -17,8 +17,8 @@ _WHOLE = 1e-3
 
 def is_zero_of_function(exponent: acb) -> bool:
     """Whether a pole of f′/f has a positive whole residue, so that f vanishes there."""
-    whole = (exponent.real.mid() + 0.5).floor()
-    return bool(whole >= 1 and abs(exponent - whole) < _WHOLE)
+    whole = (exponent.real.mid() + 0.5).mid().floor()
+    return bool(whole >= 1 and abs(exponent.mid() - whole) < _WHOLE)
 
 
 def is_cancelled(gap: arb, log: bool) -> bool:

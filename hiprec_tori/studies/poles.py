@@ -8,6 +8,8 @@ import numpy as np
 
 from hiprec_tori.balls.precision import DEFAULT_DIGITS, bits_for, check_digits, digits_for
 from hiprec_tori.errors import ComputationError, InputError, check_choice, check_integer, quoted
+from hiprec_tori.lindstedt import run
+from hiprec_tori.lindstedt.modes import Modes
 from hiprec_tori.lindstedt.results import Series
 from hiprec_tori.lindstedt.series import BOUNDS, ENGINES, default_order, lindstedt_series
 from hiprec_tori.model.exact import Exact, exact, exact_vector
@@ -68,8 +70,8 @@ def find_poles(
         else exact_vector(1 if psi is None else psi, "psi", problem.dof)
     )
     degrees = check_degrees(degrees, order + 1)
-    if degrees[1] == 0:
-        raise InputError("a denominator of degree 0 has no poles; raise the second of the degrees")
+    if 0 in degrees:  # the hull function vanishes at ε = 0, and so would a constant numerator
+        raise InputError("an approximant with a degree of 0 has no poles; raise the degrees")
     digits = check_digits(digits)
     pinned = None if working_digits is None else check_digits(working_digits, "working digits")
     engine, bounds = check_choice(engine, "engine", ENGINES), check_choice(bounds, "bounds", BOUNDS)
@@ -152,13 +154,20 @@ def _to_digits(job: _Job, asked: int, checkpoint: Checkpoint | None, progress: P
 def _forecast_loss(job: _Job, progress: Progress) -> int:
     """Digits that the poles will have fewer than the series. The loss is linear in the order."""
     order = sum(job.degrees)
+    guess = 2 * _FIXED_LOSS + order // 3
     if order < 3 * _PILOT_ORDER // 2:
-        return 2 * _FIXED_LOSS + order // 3
+        return guess
+    engine = "ntt" if job.engine == "auto" else job.engine
+    plan = run.Plan(engine, bits_for(job.digits), job.bounds == "certified", 1.0)
+    run.check_memory(Modes(job.problem.map, job.order), plan)  # refuse before the pilot, not after
     progress("Choosing the precision", 0)
     ratio = order / max(min(_PILOT_ORDER, order // 3), order // 8)
     m, n = (math.ceil(degree / ratio) for degree in job.degrees)
     pilot = replace(job, order=m + n, degrees=(m, n), digits=1)
-    found = _to_digits(pilot, 10 + 3 * (m + n) // 4, None, silent)
+    try:
+        found = _to_digits(pilot, 10 + 3 * (m + n) // 4, None, silent)
+    except ComputationError:
+        return guess
     loss = found.settings["series_digits"] - (found.digits or 0)
     return _FIXED_LOSS + math.ceil(1.1 * ratio * max(loss - _FIXED_LOSS, 1))
 
@@ -224,9 +233,7 @@ def _analyse(series: Series, job: _Job, progress: Progress, *, strict: bool) -> 
         degrees=tuple(reached),
         annulus=boundary.annulus(points),
         circle=boundary.fit_circle(points),
-        threshold=boundary.earliest(
-            [boundary.positive_threshold(sets, convergence.estimate) for sets in pole_sets.values()]
-        ),
+        threshold=boundary.threshold(pole_sets.values(), convergence.estimate, job.degrees),
         convergence=convergence,
         root_tests=tuple(convergence_radius(_log_sizes(terms)) for terms in hull),
         bounds=series.bounds,
