@@ -58,17 +58,10 @@ def reproduce(
 
 
 def paper_items() -> dict[str, Item]:
-    """Every table and figure by name, in the order of the numbers in their titles."""
-    modules = (
-        import_module(m.name) for m in pkgutil.iter_modules(paper.__path__, f"{paper.__name__}.")
-    )
-    items: list[Item] = [item for module in modules for item in getattr(module, "ITEMS", ())]
-
-    def place(item: Item) -> tuple[str, int]:
-        numbered = re.match(r"(\w+?)s? (\d+)", item.title)
-        return (numbered[1], int(numbered[2])) if numbered else ("Unnumbered", 0)
-
-    return {item.name: item for item in sorted(items, key=place)}
+    """Every table and figure, by name."""
+    found = pkgutil.iter_modules(paper.__path__, f"{paper.__name__}.")
+    modules = [import_module(module.name) for module in found]
+    return {item.name: item for module in modules for item in getattr(module, "ITEMS", ())}
 
 
 class _Run:
