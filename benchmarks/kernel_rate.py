@@ -1,4 +1,4 @@
-"""Print the nanoseconds per multiply-accumulate in a real 4D run, then for the same loop in cache."""
+"""Print the nanoseconds per multiply-accumulate in a real 4D run, and for that loop in cache."""
 
 import sys
 import time

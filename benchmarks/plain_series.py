@@ -1,4 +1,4 @@
-"""The baseline: the 2D recursion as one would first write it, in mpmath on gmpy2, with no bounds."""
+"""The baseline: the 2D recursion as one would first write it, in mpmath, with no bounds."""
 
 from collections import defaultdict
 from typing import Any
