@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from dataclasses import replace
 from functools import cache
 from typing import Any, NamedTuple
 
@@ -15,7 +16,7 @@ from hiprec_tori.model.standard_map import StandardMap
 from hiprec_tori.progress import Progress, silent
 from hiprec_tori.studies.failures import reason
 from hiprec_tori.studies.results import LEAST_DIGITS, PrecisionStudy, Requirement, Trial
-from hiprec_tori.studies.subjects import SUBJECTS, Subject, unflagged_poles
+from hiprec_tori.studies.subjects import SUBJECTS, Runner, Subject, unflagged_poles
 
 _REFERENCE_MARGIN = 15  # digits by which the reference is finer than anything it judges
 _PROBES = 16
@@ -60,14 +61,15 @@ def precision_study(
     for name in subject.required - options.keys():
         raise InputError(f"{computation} needs a value for {name}")
     orders = [None] if order is None else _whole_numbers(order, "order", 1, None)
-    certify = bounds == "certified" and subject.certifying is not None
+    if bounds == "estimated":
+        subject = replace(subject, certified=None)
     fine = max(*precisions, digits) + _REFERENCE_MARGIN
 
     trials: list[Trial] = []
     least: list[Requirement] = []
     for n in reversed(orders):  # a job that is too large is refused before any time is spent
         chosen = options | ({} if n is None else {"order": n})
-        bench = _Bench(subject, problem, chosen, certify, fine, progress)
+        bench = _Bench(subject, problem, chosen, fine, progress)
         trials[:0] = [bench.trial(working) for working in precisions]
         least.insert(0, bench.requirement(digits, precisions))
     used = {name: bench.reference.settings.get(name) for name in options if name != "order"}
@@ -101,57 +103,56 @@ class _Bench:
     """One computation's reference result, and its score at any working precision."""
 
     def __init__(
-        self,
-        subject: Subject,
-        problem: Any,
-        options: dict[str, Any],
-        certify: bool,
-        fine: int,
-        progress: Progress,
+        self, subject: Subject, problem: Any, options: dict[str, Any], fine: int, progress: Progress
     ) -> None:
-        def run(label: str, certified: bool, **precision: int) -> Any:
+        def run(runner: Runner, label: str, **precision: int) -> Any:
             def report(stage: str, done: float) -> None:
                 progress(f"{label}: {stage}", done)
 
-            return subject.run(problem, certified, progress=report, **options, **precision)
+            return runner(problem, progress=report, **options, **precision)
 
-        self._run, self._subject, self._certify, self._fine = run, subject, certify, fine
-        self.reference = run("reference", certify, digits=fine)
+        self._run, self._subject, self._fine = run, subject, fine
+        self._bare = subject.bare or subject.estimated
+        self.reference = run(subject.certified or subject.estimated, "reference", digits=fine)
         self._order = self.reference.settings.get("order")
         self._score = cache(self._measure)
 
-    def _measure(self, working: int, certify: bool) -> _Score:
+    def _measure(self, runner: Runner, working: int) -> _Score:
         try:
-            result = self._run(f"{working} digits", certify, working_digits=working)
+            result = self._run(runner, f"{working} digits", working_digits=working)
         except (ComputationError, InputError) as error:  # the reference passed: it is the precision
             return _Score(0, 0, np.empty(0), reason(error))
         errors = self._subject.compare(result, self.reference)
-        right, claimed = (self._digits(logs) for logs in (errors.true, errors.claimed))
-        return _Score(right, claimed * (errors.certified == certify), errors.true, errors.note)
+        unproved = runner is self._subject.certified and not errors.certified
+        claimed = 0 if unproved else self._digits(errors.claimed)
+        return _Score(self._digits(errors.true), claimed, errors.true, errors.note)
 
     def _digits(self, logs: np.ndarray) -> float:
         """Those of the worst quantity. NaN marks a quantity that is zero and so has no scale."""
         return float(np.clip(-np.nanmax(logs, initial=-math.inf), 0, self._fine))
 
     def trial(self, working: int) -> Trial:
-        # A certified run rounds its midpoints to their radii, so it cannot show what is right.
-        plain = self._score(working, False)
-        proved = self._score(working, True) if self._certify else None
+        prover = self._subject.certified
+        bare, plain = (
+            self._score(runner, working) for runner in (self._bare, self._subject.estimated)
+        )
+        proved = None if prover is None else self._score(prover, working)
+        notes = (score.note for score in (plain, proved) if score and score.note)
         return Trial(
             order=self._order,
             working_digits=working,
             certified=None if proved is None else math.floor(proved.claimed),
             estimated=math.floor(plain.claimed),
-            right=math.floor(plain.right),
-            log10_errors=plain.errors,
-            note="; ".join(dict.fromkeys(filter(None, (plain.note, proved and proved.note)))),
+            right=math.floor(bare.right),
+            log10_errors=bare.errors,
+            note="; ".join(dict.fromkeys(notes)),
         )
 
     def requirement(self, digits: int, tried: list[int]) -> Requirement:
-        right = least_precision(lambda w: self._score(w, False).right, digits, tried)
+        right = least_precision(lambda w: self._score(self._bare, w).right, digits, tried)
         certified = None
-        if self._certify:
-            certified = least_precision(lambda w: self._score(w, True).claimed, digits, tried)
+        if prover := self._subject.certified:
+            certified = least_precision(lambda w: self._score(prover, w).claimed, digits, tried)
         poles = unflagged_poles(self.reference) if self.reference.kind == "poles" else []
         locations = np.array([complex(pole.location) for _, pole in poles], complex)
         return Requirement(order=self._order, right=right, certified=certified, poles=locations)

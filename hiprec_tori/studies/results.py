@@ -100,7 +100,7 @@ class Trial(Record):
     estimated: int
     """What a run without proof claims."""
     right: int
-    """What that run truly has, judged by the reference."""
+    """What the midpoints of that run truly have, judged by the reference."""
     log10_errors: np.ndarray
     """That run's true error in each quantity: by order from 1, or by pole of the reference."""
     note: str = ""

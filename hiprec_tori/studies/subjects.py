@@ -2,14 +2,16 @@
 
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 from flint import acb, arb
 
 import hiprec_tori
-from hiprec_tori.balls.precision import BITS_PER_DIGIT, log2_size
+from hiprec_tori.balls.precision import BITS_PER_DIGIT, MAX_DIGITS, log2_size
+
+Runner = Callable[..., Any]
 
 _PSI_SAMPLES = ("0.3", "1", "2.2", "4", "5.5")
 
@@ -66,7 +68,7 @@ def _poles(result: Any, reference: Any) -> Errors:
     if result.degrees == reference.degrees:
         return Errors(true, claimed, result.bounds == "certified")
     reached = min((entry["degrees"] for entry in result.degrees), key=sum)
-    note = "only [{}/{}] could be {}".format(*reached, result.bounds)
+    note = "the {} run reached only [{}/{}]".format(result.bounds, *reached)
     return Errors(true, np.full_like(true, math.inf), result.bounds == "certified", note)
 
 
@@ -85,37 +87,69 @@ def _orbit(result: Any, reference: Any) -> Errors:
     return Errors(*errors, certified=result.proved, note=result.note)
 
 
+def _public(name: str, **fixed: Any) -> Runner:
+    return lambda problem, **options: getattr(hiprec_tori, name)(problem, **options, **fixed)
+
+
+def _poles_of_midpoints(problem: Any, *, working_digits: int, progress: Any, **options: Any) -> Any:
+    """The poles of the series as rounded, found so precisely that only that rounding shows.
+
+    ``find_poles`` refines a pole no further than the series' radii warrant, which would hide how
+    good the midpoints are.
+    """
+    series = hiprec_tori.lindstedt_series(
+        problem, working_digits=working_digits, bounds="estimated", progress=progress, **options
+    )
+    hull = tuple(tuple(c if c.contains(0) else c.mid() for c in row) for row in series.hull)
+    ample = min(working_digits + 20 + series.order // 3, MAX_DIGITS)
+    return hiprec_tori.find_poles(
+        replace(series, hull=hull), working_digits=ample, progress=progress
+    )
+
+
 @dataclass(frozen=True)
 class Subject:
-    """A public function, the options that a study passes on, and the comparison of two results.
+    """The options that a study passes on, the ways to run, and the comparison of two results.
 
-    ``certifying`` are the options that ask for a proof, if there is one.
+    What is truly right is read off the ``estimated`` run unless there is a ``bare`` one, and never
+    off the ``certified`` run, which rounds its midpoints to their radii.
     """
 
-    function: str
     options: tuple[str, ...]
     required: tuple[str, ...]
     compare: Callable[[Any, Any], Errors]
-    certifying: dict[str, Any] | None
-    plain: dict[str, Any]
-
-    def run(self, problem: Any, certify: bool, **options: Any) -> Any:
-        """One computation."""
-        mode = self.certifying if certify else self.plain
-        return getattr(hiprec_tori, self.function)(problem, **options, **(mode or {}))
+    estimated: Runner
+    certified: Runner | None = None
+    bare: Runner | None = None
 
 
-_BOUNDS = {"bounds": "certified"}, {"bounds": "estimated"}
 SUBJECTS = {
-    "series": Subject("lindstedt_series", ("order", "psi", "engine"), (), _series, *_BOUNDS),
-    "poles": Subject("find_poles", ("order", "psi", "engine"), (), _poles, *_BOUNDS),
-    "torus": Subject("invariant_torus", ("epsilon", "solver"), ("epsilon",), _torus, None, {}),
+    "series": Subject(
+        options=("order", "psi", "engine"),
+        required=(),
+        compare=_series,
+        estimated=_public("lindstedt_series", bounds="estimated"),
+        certified=_public("lindstedt_series"),
+    ),
+    "poles": Subject(
+        options=("order", "psi", "engine"),
+        required=(),
+        compare=_poles,
+        estimated=_public("find_poles", bounds="estimated"),
+        certified=_public("find_poles"),
+        bare=_poles_of_midpoints,
+    ),
+    "torus": Subject(
+        options=("epsilon", "solver"),
+        required=("epsilon",),
+        compare=_torus,
+        estimated=_public("invariant_torus"),
+    ),
     "orbit": Subject(
-        "periodic_orbit",
-        ("rotation", "epsilon", "phase", "drift", "branch"),
-        ("rotation", "epsilon"),
-        _orbit,
-        {"prove": True},
-        {},
+        options=("rotation", "epsilon", "phase", "drift", "branch"),
+        required=("rotation", "epsilon"),
+        compare=_orbit,
+        estimated=_public("periodic_orbit"),
+        certified=_public("periodic_orbit", prove=True),
     ),
 }

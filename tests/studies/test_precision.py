@@ -43,15 +43,17 @@ def test_series_digits_are_those_of_separate_runs(cli, tmp_path):
     assert enough >= 15 > short
 
 
-def test_pole_moves_match_a_direct_comparison():
+def test_pole_moves_match_those_of_mpmath():
     study = ht.precision_study(PROBLEM, order=16, working_digits=[20], bounds="estimated")
     (trial,), (need,) = study.trials, study.least
     assert trial.certified is None and len(trial.log10_errors) == len(need.poles) > 4
-    rough = ht.find_poles(PROBLEM, order=16, working_digits=20, bounds="estimated")
+    rough = ht.lindstedt_series(PROBLEM, order=16, working_digits=20, bounds="estimated")
     truth = next(p for p in ht.find_poles(PROBLEM, order=16).pade if not p.spurious)
     with mpmath.workdps(60):
         z = ht.to_mpmath(truth.location)
-        move = min(abs(ht.to_mpmath(pole.location) - z) for pole in rough.pade) / abs(z)
+        _, denominator = mpmath.pade(ht.to_mpmath(rough.hull[0]), 8, 8)
+        roots = mpmath.polyroots(denominator[::-1], maxsteps=200, extraprec=200)
+        move = min(abs(root - z) for root in roots) / abs(z)
     assert trial.log10_errors[0] == pytest.approx(math.log10(move), abs=0.01)
     assert trial.right == math.floor(-trial.log10_errors.max())
     assert "largest move" in str(study) and len(ht.plot(study).axes) == 2
@@ -59,7 +61,7 @@ def test_pole_moves_match_a_direct_comparison():
 
 def test_an_approximant_of_lower_degrees_certifies_nothing():
     (trial,) = ht.precision_study(PROBLEM, order=40, working_digits=[16], digits=1).trials
-    assert trial.certified == 0 and "could be certified" in trial.note and trial.right > 5
+    assert trial.certified == 0 and "certified run reached only" in trial.note and trial.right > 5
 
 
 def test_a_torus_is_never_called_certified(cli):
