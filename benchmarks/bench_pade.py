@@ -21,16 +21,20 @@ start = getwalltime(); r = bestapprPade(f, {n}); z = polroots(denominator(r));
 print((getwalltime() - start) / 1000.); print(#z); print(vecmin(abs(z)));
 """
 
+# A child's ru_maxrss starts from its parent's, so the peak is read from /proc where there is one.
 _GROWTH = """
-import random, resource, time, numpy.linalg
+import pathlib, random, time
 from flint import arb
 from hiprec_tori import pade_approximant
+def peak():
+    status = pathlib.Path("/proc/self/status")
+    return float(status.read_text().split("VmHWM:")[1].split()[0] if status.exists() else "nan")
 rng = random.Random(1)
 series = [arb(rng.gauss(0, 1), 1e-80) for _ in range({n} * 2 + 1)]
 pade_approximant(series[:129])
-before, start = resource.getrusage(0).ru_maxrss, time.perf_counter()
+before, start = peak(), time.perf_counter()
 result = pade_approximant(series)
-print(time.perf_counter() - start, resource.getrusage(0).ru_maxrss - before, result.digits)
+print(time.perf_counter() - start, peak() - before, result.digits)
 """
 
 

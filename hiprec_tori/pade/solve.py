@@ -51,8 +51,8 @@ def check_memory(m: int, n: int, bits: int) -> None:
 
 def memory_needed(m: int, n: int, bits: int) -> float:
     """Peak bytes: float64 matrices of pairs of poles, or tables of the poles' powers, and terms."""
-    ball = 100 + (bits + n) / 4
-    return max(56.0 * n * n, 7 * n * math.sqrt(max(m, n)) * ball) + 20 * (m + n) * ball
+    ball = 100 + bits / 4
+    return max(60.0 * n * n, 2.2 * n * math.sqrt(max(m, n)) * ball) + 12 * (m + n) * ball
 
 
 def solve_exact(

@@ -57,7 +57,7 @@ def scatter_spurious(axes: Any, poles: Sequence[Pole]) -> None:
     z = centres([pole for pole in poles if pole.spurious])
     if len(z):
         size = max(_size(len(poles)), 3)
-        axes.plot(z.real, z.imag, "x", ms=size, mew=0.7, color=GREY, label="spurious")
+        axes.plot(z.real, z.imag, "x", ms=size, mew=0.7, color=GREY, zorder=1.9, label="spurious")
 
 
 def complex_plane(axes: Any, variable: str, reach: float, poles: Sequence[Pole]) -> None:

@@ -75,7 +75,7 @@ def find_poles(
     digits = check_digits(digits)
     pinned = None if working_digits is None else check_digits(working_digits, "working digits")
     engine, bounds = check_choice(engine, "engine", ENGINES), check_choice(bounds, "bounds", BOUNDS)
-    check_memory(*degrees, bits_for(pinned or digits))
+    check_memory(degrees[0], degrees[1], bits_for(pinned or digits))
     job = _Job(problem, order, angles, degrees, digits, pinned, engine, bounds)
     if saved:
         return _of_saved(saved, job, progress)

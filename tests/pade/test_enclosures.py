@@ -12,7 +12,7 @@ from hiprec_tori import pade_approximant, to_mpmath
 from hiprec_tori.balls.precision import precision
 from hiprec_tori.pade.denominator import Unresolved, error_bounds
 from hiprec_tori.pade.discs import gershgorin_discs, merged
-from hiprec_tori.pade.euclid import walk
+from hiprec_tori.pade.euclid import Walk, walk
 from hiprec_tori.pade.polynomials import logarithmic_derivative, terms
 
 
@@ -112,6 +112,13 @@ def test_bound_holds_for_a_poor_approximation(seed):
             assert all(abs(u[k] - q[k]) <= bound.upper() for k, bound in enumerate(bounds, 1))
             return
     pytest.fail("no approximation was ever good enough")
+
+
+def test_singular_system_with_an_exact_v_is_not_enclosed():
+    """[1/2] of z²: v = z leaves no residual, so only that of u shows the singularity."""
+    found = Walk(u=arb_poly([1]), v=arb_poly([0, 1]), earlier=arb_poly([1]), quotients=[])
+    with pytest.raises(Unresolved):
+        error_bounds(found, [arb(0), arb(1), arb(0)], [arb(0)] * 3, arb(1))
 
 
 def test_singular_system_is_never_enclosed():
