@@ -6,9 +6,9 @@ from fractions import Fraction
 from html import escape
 from typing import Any, ClassVar
 
-from flint import acb, arb
+from flint import acb, arb, fmpz
 
-from hiprec_tori.balls.text import ball_json, complex_json, supported_text
+from hiprec_tori.balls.text import ball_json, complex_json, decimal_text, supported_text
 from hiprec_tori.model.exact import Exact
 from hiprec_tori.model.expressions import fraction_text
 from hiprec_tori.model.problem import Problem
@@ -52,10 +52,10 @@ class Estimate(Record):
         width = self.upper - self.lower
         if not 0 < width < math.inf or not math.isfinite(self.value):
             return "{:.4g} [{:.4g}, {:.4g}]".format(*numbers)
-        places = max(0, 1 - math.floor(math.log10(width)))
-        lower = math.floor(Fraction(self.lower) * 10**places) / 10**places
-        upper = math.ceil(Fraction(self.upper) * 10**places) / 10**places
-        return f"{self.value:.{places}f} [{lower:.{places}f}, {upper:.{places}f}]"
+        last = math.floor(math.log10(width)) - 1
+        value, lower, upper = (Fraction(x) / Fraction(10) ** last for x in numbers)
+        rounded = round(value), math.floor(lower), math.ceil(upper)
+        return "{} [{}, {}]".format(*(decimal_text(fmpz(n), last) for n in rounded))
 
 
 def plain(value: Any) -> Any:

@@ -5,7 +5,7 @@ from flint import acb, arb, fmpz
 from hiprec_tori.balls.precision import accurate_digits, digits_for, precision
 
 
-def _decimal(mantissa: fmpz, exponent: int) -> str:
+def decimal_text(mantissa: fmpz, exponent: int) -> str:
     """mantissa·10^exponent, in positional form if that is short."""
     if mantissa == 0:
         return "0"
@@ -29,7 +29,7 @@ def _trimmed(mantissa: fmpz, exponent: int) -> str:
     """An exact decimal without the zeros that end its fraction."""
     figures = str(mantissa)
     zeros = min(len(figures) - len(figures.rstrip("0")), max(0, -exponent))
-    return _decimal(mantissa // fmpz(10) ** zeros, exponent + zeros)
+    return decimal_text(mantissa // fmpz(10) ** zeros, exponent + zeros)
 
 
 def _round_off(mid: fmpz, rad: fmpz, exponent: int, places: int) -> tuple[fmpz, fmpz, int]:
@@ -50,7 +50,7 @@ def ball_json(x: arb) -> dict[str, str]:
     if rad == 0:
         return {"mid": _trimmed(mid, exponent), "rad": "0"}
     mid, rad, exponent = _round_off(mid, rad, exponent, len(str(rad)) - 3)
-    return {"mid": _decimal(mid, exponent), "rad": _decimal(rad, exponent)}
+    return {"mid": decimal_text(mid, exponent), "rad": decimal_text(rad, exponent)}
 
 
 def complex_json(z: acb | arb) -> dict[str, dict[str, str]]:
@@ -74,7 +74,7 @@ def supported_text(x: arb | acb, most: int = 20) -> str:
     if error == 0:
         return _trimmed(short, power)
     if abs(mid) > rad and abs(short) > 1:
-        return _decimal(short, power)
+        return decimal_text(short, power)
     reach = abs(mid) + rad
     _, bound, power = _round_off(fmpz(0), reach, exponent, len(str(reach)) - 2)
-    return f"0 ± {_decimal(bound, power)}"
+    return f"0 ± {decimal_text(bound, power)}"

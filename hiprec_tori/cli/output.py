@@ -42,13 +42,10 @@ def checkpoint_at(path: Path | None) -> Checkpoint | None:
 def deliver(
     result: "Result", json: bool, out: Path | None, plot: Path | None, csv: Path | None = None
 ) -> None:
-    """Save, print, export and draw a result, in that order: a failure loses the least."""
+    """Write a result's files and print it. A bad file or a closed pipe does not cost the other."""
     try:
-        if out is not None:
-            hiprec_tori.save(result, out)
+        for write, path in (("save", out), ("export_csv", csv), ("plot", plot)):
+            if path is not None:
+                getattr(hiprec_tori, write)(result, path)
     finally:
         print(dumps(result.to_json(), allow_nan=False) if json else result)
-    if csv is not None:
-        hiprec_tori.export_csv(result, csv)
-    if plot is not None:
-        hiprec_tori.plot(result, plot)
