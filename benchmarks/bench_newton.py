@@ -16,7 +16,7 @@ from hiprec_tori.newton.continuation import continue_torus
 from hiprec_tori.newton.grid import FloatGrid
 from hiprec_tori.newton.iteration import SOLVERS
 from hiprec_tori.newton.limits import peak_memory
-from hiprec_tori.newton.solver import integrable
+from hiprec_tori.newton.solver import Guess, integrable
 from hiprec_tori.resources import GIB, thread_count
 from hiprec_tori.studies.paper import newton as paper
 
@@ -30,7 +30,6 @@ print(json.dumps(result.to_json() | {"text": str(result.estimate)}))
 """
 _GREENE = {"0.8": 0.9731082, "1": 0.971635406}
 _LAST_IN_PAPER = 0.65625
-_LARGEST_GRID = 2**24
 
 
 def _step_cost(problem: Problem, solver: str, points: int) -> tuple[float, float]:
@@ -38,7 +37,7 @@ def _step_cost(problem: Problem, solver: str, points: int) -> tuple[float, float
     method, shape = SOLVERS[solver], (round(points ** (1 / problem.dof)),) * problem.dof
     grid = FloatGrid(problem, shape)
 
-    def step(guess):  # type: ignore[no-untyped-def]
+    def step(guess: Guess) -> Guess:
         error = method.invariance_error(grid, guess)
         return guess.corrected(grid, *method.correction(grid, guess, error))
 
@@ -152,10 +151,8 @@ def _thresholds(quick: bool) -> Iterator[Row]:
             "within 5e-6, 60 s",
             abs(value - greene) <= 5e-6 and lower <= greene <= upper and run.seconds <= 60,
         )
-    for lam, grid in (
-        () if quick else (("1", 0), ("1,0.8", 0), ("0.8,0.7", 0), ("0.8", _LARGEST_GRID))
-    ):
-        run = run_python("-c", _THRESHOLD, "omega_s", lam, str(grid))
+    for lam in () if quick else ("0.8", "1", "1,0.8", "0.8,0.7"):
+        run, in_paper = run_python("-c", _THRESHOLD, "omega_s", lam, "0"), lam == "0.8"
         data = json.loads(run.output)
         points = math.prod(data["path"][-1]["grid"])
         estimate = peak_memory(Problem("omega_s", lam=lam), "hull", points) / GIB
@@ -163,8 +160,8 @@ def _thresholds(quick: bool) -> Iterator[Row]:
             f"Sobolev threshold, omega_s, λ = {lam}, {points} points",
             f"{data['text']}; last torus at {data['floor']}; {run}",
             f"estimate {estimate:.2f} GiB",
-            f"past ε = {_LAST_IN_PAPER}, 16 GiB" if grid else "",
-            data["floor"] > _LAST_IN_PAPER and run.gib <= 16 if grid else None,
+            f"past ε = {_LAST_IN_PAPER}, 16 GiB" if in_paper else "",
+            data["floor"] > _LAST_IN_PAPER and run.gib <= 16 if in_paper else None,
         )
 
 

@@ -17,6 +17,8 @@ _WINDOWS = (2, 4, 8, 16)
 _LEAST_POINTS = 4
 _WIDENING = 1.5
 _LEAST_FACTOR = 1.001
+_MOST_FACTOR = 10
+"""Single fits run off to infinity where the median, in trials, was never short by this much."""
 _SEARCH = np.linspace(-9, 3, 61)
 """log((ε_c − last ε)/width of the window): where the best fit is sought."""
 
@@ -77,10 +79,10 @@ def fit_blow_up(path: Path) -> BlowUp | None:
     # ratio, since the distance to ε_c is positive and is known only to within a factor.
     scatter = max(ahead.max() / value, value / ahead.min())
     factor = scatter**_WIDENING * _LEAST_FACTOR
-    lower, upper = value / factor, value * factor
+    lower, upper = value / factor, value * min(factor, _MOST_FACTOR)
     behind, log_norm = floor - epsilon[max(starts) :], np.log(norms[max(starts) :, 0])
     ends = (value, lower, upper)  # β grows with ε_c, from 0 at the last torus
-    slopes = [_line(behind + a, log_norm)[0] if 0 < a < math.inf else a for a in ends]
+    slopes = [_line(behind + a, log_norm)[0] if a else 0 for a in ends]
     return BlowUp(
         Estimate(floor + value, floor + float(lower), floor + float(upper)),
         Estimate(*map(float, slopes)),

@@ -6,6 +6,7 @@ A spectrum has the layout of ``numpy.fft.rfftn``: only k ≥ 0 in the last angle
 
 import math
 from abc import ABC, abstractmethod
+from collections.abc import Sequence
 from functools import reduce
 from typing import Any
 
@@ -52,6 +53,8 @@ class Grid(ABC):
     force: Force
     shift: Array
     """exp(2πi k·ω), the multiplier of T."""
+    frozen: Sequence[tuple[int, ...]] = ()
+    """Modes that a damped step leaves uncorrected."""
 
     def __init__(self, problem: Problem, shape: Shape) -> None:
         self.problem, self.shape, self.dof = problem, shape, len(shape)
@@ -154,6 +157,8 @@ class Grid(ABC):
             outside = excess > 0
             square = abs(divisor[outside]) ** 2
             inverse[outside] *= square / (square + np.square(np.square(excess[outside])))
+            for k in self.frozen:
+                inverse[k] *= 0
         inverse[self.origin] *= 0
         return inverse
 

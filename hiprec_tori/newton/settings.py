@@ -12,9 +12,12 @@ MAX_SOBOLEV_ORDER = 16
 
 
 def check_problem(problem: Any) -> None:
-    """Refuse anything but a ``Problem``."""
+    """Refuse anything but a ``Problem`` that float64 can hold."""
     if not isinstance(problem, Problem):
         raise InputError(f"expected a Problem, with a frequency, not {type(problem).__name__}")
+    sizes = [abs(float(c)) for term in problem.map.terms for c in term.cos + term.sin]
+    if sizes and not 1e-30 <= max(sizes) <= 1e30:
+        raise InputError("the force must be between 1e-30 and 1e30 in size; rescale it and epsilon")
 
 
 def check_solver(problem: Problem, solver: Any) -> str:

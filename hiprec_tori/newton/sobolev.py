@@ -9,6 +9,7 @@ from hiprec_tori.newton.blowup import ORDERS, BlowUp, fit_blow_up
 from hiprec_tori.newton.limits import limits_for
 from hiprec_tori.newton.results import STOPS, SobolevThreshold
 from hiprec_tori.newton.settings import check_number, check_problem, require_breakdown
+from hiprec_tori.newton.solver import is_conformal
 from hiprec_tori.newton.stepping import Plan, follow
 from hiprec_tori.progress import Checkpoint, Progress, silent
 from hiprec_tori.results import Estimate
@@ -32,9 +33,9 @@ def sobolev_threshold(
     """Continue the torus toward breakdown, and fit the blow-up of its Sobolev norms.
 
     The continuation ends when the interval is narrower than ``tolerance`` (or 10^−``digits``),
-    and otherwise at ``max_grid`` points, the memory, or the limit of float64. The
-    interval never reaches below the last ε at which a torus was found, and has no upper end
-    if the norms show no blow-up.
+    and otherwise at ``max_grid`` points, the memory, or the limit of float64. The interval never
+    reaches below the last ε at which a torus was found, and has no upper end if the norms
+    show no blow-up.
     """
     check_problem(problem)
     require_breakdown(problem)
@@ -42,21 +43,22 @@ def sobolev_threshold(
     if digits is not None:
         goals.append(10.0 ** -min(check_digits(digits), _FINEST_DIGITS))
     goal = min(goals, default=None)
-    limits = limits_for(
-        problem, "hull", _DEFAULT_MAX_GRID[problem.dof] if max_grid is None else max_grid
-    )
+    if max_grid is None:  # a step with GMRES costs twice as much
+        max_grid = _DEFAULT_MAX_GRID[problem.dof] // (1 if is_conformal(problem.map) else 2)
+    limits = limits_for(problem, "hull", max_grid)
     plan = Plan(limits, (), ORDERS, _PATH_TOLERANCE, _PATH_GROWTH, _MAX_NORM, goal)
     walk = follow(plan, checkpoint, progress)
     path, stop = walk.path(ORDERS), str(walk.stop)
     fit = fit_blow_up(path)
     note = ""
-    if fit is None or fit.threshold.upper == math.inf:
-        note = f"the norms do not follow a power law up to where {STOPS[stop]}: no upper bound"
-    elif goal and stop != "tolerance":
-        note = f"the tolerance {goal:g} was not reached: {STOPS[stop]}"
     if fit is None:
         floor = float(path.epsilon[-1])
         fit = BlowUp(Estimate(floor, floor, math.inf), Estimate(math.nan, 0.0, math.inf))
+        note = "the norms show no blow-up so far: there is a floor but no upper bound"
+    elif goal and stop != "tolerance":
+        note = f"the tolerance {goal:g} was not reached: {STOPS[stop]}"
+    elif fit.exponent.upper > 2 * fit.exponent.lower:
+        note = "the norms follow a power law only loosely, so the fits scatter"
     return SobolevThreshold(
         problem=problem,
         settings={"tolerance": goal, "digits": digits, "max_grid": limits.max_grid},

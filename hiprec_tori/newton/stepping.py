@@ -15,13 +15,14 @@ from hiprec_tori.newton.limits import Limits, doubled, first_grid
 from hiprec_tori.newton.norms import h2_norm, sobolev_norms
 from hiprec_tori.newton.results import Path
 from hiprec_tori.newton.solver import Guess, integrable
-from hiprec_tori.newton.tails import TAIL_START, tails, visible_tails
+from hiprec_tori.newton.tails import TAIL_START, tails, unstable_modes, visible_tails
 from hiprec_tori.progress import Checkpoint, Progress
 
 TAIL_ACCEPTED = 1e-2
 _TAIL_DOUBLED = TAIL_ACCEPTED / 8
 _TAIL_HOPELESS = 0.3
 
+_PREDICTOR_POINTS = 5
 _ROUNDING_DIGITS = 12
 _FAILURES_BEFORE_DOUBLING = 2
 _FAILURES_PER_GRID = 10
@@ -57,7 +58,7 @@ class Walk:
     """All that a continuation knows between two attempts; the rest follows from it alone."""
 
     history: tuple[Guess, ...]
-    """The last three tori, for the predictor."""
+    """The last few tori, for the predictor."""
     rows: tuple[dict[str, Any], ...]
     shape: Shape
     step: float
@@ -151,9 +152,11 @@ def _grown(walk: Walk, shape: Shape) -> Walk:
 def _accept(plan: Plan, walk: Walk, found: Iterate, shares: list[float]) -> Walk:
     torus, last = found.guess, walk.history[-1]
     taken = float(torus.epsilon) - float(last.epsilon)
+    # With λ = 1 the small divisors enter twice, and Newton's method needs a closer prediction.
+    growth = plan.growth ** (0.5 if any(plan.limits.problem.map.conservative) else 1)
     # If the norm has a simple pole in ε, this step makes it grow by just the planned factor.
     grew = (1 + h2_norm(torus.hull)) / (1 + h2_norm(last.hull))
-    step = min(taken * (1 - 1 / plan.growth) / max(grew - 1, 1e-9), 1.5 * walk.step)
+    step = min(taken * (1 - 1 / growth) / max(grew - 1, 1e-9), 1.5 * walk.step)
     # Where the refinement has doubled an angle already, its tail is out of date.
     shares = [t * (a == b) for t, a, b in zip(shares, torus.shape, walk.shape, strict=True)]
     shape, _ = _finer(plan.limits, torus.shape, shares, _TAIL_DOUBLED)
@@ -162,10 +165,11 @@ def _accept(plan: Plan, walk: Walk, found: Iterate, shares: list[float]) -> Walk
         stop = "epsilon"
     elif row["norms"][0].max() > plan.max_norm:
         stop = "norm"
-    history, rows = (*walk.history[-2:], torus), (*walk.rows, row)
-    return replace(
-        _grown(walk, shape), history=history, rows=rows, step=max(step, taken / 3), stop=stop
-    )
+    older, step = walk.history[1 - _PREDICTOR_POINTS :], max(step, taken / 3)
+    if taken < walk.step / 10:  # a target just ahead: two nodes so close would ruin the predictor
+        older, step = walk.history[:-1], walk.step
+    history, rows = (*older, torus), (*walk.rows, row)
+    return replace(_grown(walk, shape), history=history, rows=rows, step=step, stop=stop)
 
 
 def _reject(walk: Walk, tried: float, cause: str) -> Walk:
@@ -187,6 +191,7 @@ def _attempt(plan: Plan, walk: Walk) -> Walk:
         return replace(walk, stop="newton")
     epsilon = _next_epsilon(plan.targets, now, walk.step)
     grid = FloatGrid(limits.problem, walk.shape)
+    grid.frozen = unstable_modes(limits.problem, walk.shape)
     found = settle(SOLVERS[limits.solver], grid, _predict(walk.history, epsilon, grid))
     with np.errstate(all="ignore"):
         shares = visible_tails(found.guess)

@@ -18,7 +18,7 @@ from hiprec_tori.balls.precision import precision
 from hiprec_tori.model.problem import Problem
 from hiprec_tori.newton import hull
 from hiprec_tori.newton.fields import apply, transpose
-from hiprec_tori.newton.grid import Array, FloatGrid, Shape
+from hiprec_tori.newton.grid import BAND, Array, FloatGrid, Shape
 from hiprec_tori.newton.norms import curvature, h2_norm, shares_beyond
 from hiprec_tori.newton.solver import Guess
 
@@ -57,6 +57,19 @@ def near_resonances(problem: Problem, shape: Shape) -> dict[Mode, float]:
             if max(_reaches(k, shape)) > TAIL_START:
                 found[max(k, tuple(-n for n in k))] = max(abs(row[-1]), 1) / (one * modes)
     return found
+
+
+def unstable_modes(problem: Problem, shape: Shape) -> list[Mode]:
+    """The near-resonant modes at the edge of the band that Newton's method cannot correct.
+
+    The band cuts off their side bands, and with λ = 1 in 4D the error this leaves grows from step
+    to step. They can be left alone, since ``tails`` measures whether they matter.
+    """
+    if problem.dof == 1 or not any(problem.map.conservative):
+        return []
+    edge = (TAIL_START + BAND) / 2
+    inside = [k for k in near_resonances(problem, shape) if edge < max(_reaches(k, shape)) < 1 / 2]
+    return [k for mode in inside for k in (mode, tuple(-n for n in mode)) if k[-1] >= 0]
 
 
 def visible_tails(guess: Guess) -> list[float]:

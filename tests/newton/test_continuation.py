@@ -43,6 +43,12 @@ def test_each_angle_is_refined_by_its_own_tail():
     assert second == 32
 
 
+def test_targets_may_be_tiny_or_nearly_equal():
+    family = continue_torus(Problem(), epsilon="0.9, 1e-40, 0.5, 0.500000000001, 0")
+    assert family.stop == "epsilon"
+    assert {0, 1e-40, 0.5, 0.500000000001, 0.9} <= set(family.path.epsilon)
+
+
 def test_it_stops_at_a_norm():
     family = continue_torus(Problem(lam="0.8"), max_norm=1000, sobolev_order=3)
     assert family.stop == "norm"

@@ -47,6 +47,8 @@ def test_4d_tori_are_invariant(lam):
     "problem",
     [
         Problem("sqrt(2)+3", lam="0.5", force="sin(x)+cos(2*x)/4+2"),
+        Problem(lam="0.8", force="1/3"),
+        Problem(force="0"),
         Problem("-golden", force="sin(x)+1/7"),
         Problem("omega_g", lam="0.9", force="sin(x)+cos(z)/2+1/3, sin(z)-sin(x+z)/4"),
         Problem("omega_g", lam="0.6,1", force="sin(z), 0"),
@@ -140,6 +142,12 @@ def test_a_resonance_beyond_the_grid_is_not_overlooked():
     assert invariant_torus(problem, epsilon="0.439").grid[0] > 2048
 
 
+def test_a_4d_resonance_beyond_the_grid_is_not_overlooked():
+    """At ε = 0.46 the mode (71, 245) matters, and 128×1024 points converge without it."""
+    with pytest.raises(ComputationError):
+        invariant_torus(Problem("omega_s"), epsilon="0.46", max_grid=2**17)
+
+
 @pytest.mark.parametrize(
     ("options", "message"),
     [
@@ -156,6 +164,11 @@ def test_a_resonance_beyond_the_grid_is_not_overlooked():
 def test_bad_requests_are_refused(options, message):
     with pytest.raises(InputError, match=message):
         invariant_torus(Problem("omega_s", lam="0.8,0.7"), **{"epsilon": "0.1"} | options)
+
+
+def test_a_force_beyond_float64_is_refused():
+    with pytest.raises(InputError, match="rescale"):
+        invariant_torus(Problem(force="1e400*sin(x)"), epsilon=1)
 
 
 def test_a_job_too_large_for_the_memory_is_refused(monkeypatch):
