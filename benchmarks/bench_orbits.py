@@ -16,7 +16,7 @@ from hiprec_tori.orbits.rotation import parse_rotation
 from hiprec_tori.resources import GIB
 
 GOLDEN = {q: f"{p}/{q}" for p, q in approximants("golden", count=30).approximants}
-DAMPED = ("--epsilon", "0.9", "--lambda", "0.8")
+DAMPED: tuple[str, ...] = ("--epsilon", "0.9", "--lambda", "0.8")
 SHOOTING_SECONDS = 10
 
 

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from itertools import product
 
-from flint import arb, fmpz_mat
+from flint import arb, fmpq, fmpz_mat
 
 from hiprec_tori.balls.precision import bits_for, precision
 from hiprec_tori.errors import ComputationError
@@ -31,7 +31,7 @@ def _forms_in_box(values: list[arb], reach: int, gap: arb) -> Iterator[Form]:
     rows = [[16 * d * (i == j) for j in range(d)] + [scaled[i]] for i in range(d)]
     basis, forms = fmpz_mat([*rows, [0] * d + [scale]]).lll(transform=True)
     limits = [
-        int(sum(abs(x) * side for x, side in zip(column, sides, strict=True)).floor())
+        int(sum((abs(x) * side for x, side in zip(column, sides, strict=True)), fmpq(0)).floor())
         for column in basis.inv().transpose().tolist()
     ]
     if max(limits) ** (d + 1) > _MOST_CANDIDATES and max(limits) > _MOST_CANDIDATES ** (1 / 2):

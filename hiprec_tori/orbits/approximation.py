@@ -5,7 +5,7 @@ from typing import Any
 
 from hiprec_tori.balls.precision import DEFAULT_DIGITS, check_digits
 from hiprec_tori.errors import InputError, check_integer
-from hiprec_tori.model.approximants import expansion
+from hiprec_tori.model.approximants import Term, expansion
 from hiprec_tori.model.diophantine import diophantine_constant
 from hiprec_tori.model.exact import Exact, exact, exact_vector
 from hiprec_tori.model.frequencies import frequency
@@ -62,7 +62,8 @@ def approximants(
         constant, mode = diophantine_constant(vector, limit, exponent, digits)
     elif tau is not None:
         raise InputError("tau is the exponent of the Diophantine check; give max_mode too")
-    terms, longest = [], 10**_LONGEST_DIGITS
+    terms: list[Term] = []
+    longest = 10**_LONGEST_DIGITS
     for term in islice(expansion(vector), count + 1):
         if max(map(abs, term.approximant)) >= longest:
             raise InputError(

@@ -70,7 +70,7 @@ def _extreme(section: Section, turns: Array, i: int, sign: int, digits: float) -
 def _peaks(values: Array) -> list[Array]:
     """The turns of the highest sample, and of other local maxima that come close to it."""
     size, d = len(values), values.ndim
-    best = max(np.ndindex(values.shape), key=lambda index: values[index].mid())
+    best = tuple(map(int, np.unravel_index(midpoints(values).argmax(), values.shape)))
     drop = values[best] - values
     drop = (drop / largest(drop)).astype(float)
     rival = drop < 0.05

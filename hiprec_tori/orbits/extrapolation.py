@@ -76,7 +76,8 @@ def _envelope(levels: Sequence[Level], outlook: Outlook) -> tuple[Estimate, str]
     last = max(window, key=lambda level: level.order)
     constant = max(abs(level.epsilon - last.epsilon) * level.order for level in window)
     if not outlook.quotients:
-        constant = max(constant, _LEAST_SCATTER * last.epsilon)
+        # In 4D the window spans only a factor of about √8 in N, so it sees 2/3 of a steady drift.
+        constant = 1.5 * max(constant, _LEAST_SCATTER * last.epsilon)
     reach, reason = _SAFETY * constant / last.order, ""
     moves = [abs(b.epsilon - a.epsilon) * a.order for a, b in pairwise(window)]
     if len(window) < LEAST_TERMS:
@@ -99,7 +100,13 @@ def _envelope(levels: Sequence[Level], outlook: Outlook) -> tuple[Estimate, str]
         reach += 0.2 * outlook.damping * last.epsilon
         reason = reason or "the periods are too short for so weak a dissipation to have acted"
     reach += max(level.error for level in window[-2:])
-    return Estimate(last.epsilon, max(0.0, last.epsilon - reach), last.epsilon + reach), reason
+    below = reach
+    if not outlook.quotients and len(window) > 2:
+        a, b, c = window[-3:]
+        if a.epsilon > b.epsilon > c.epsilon and c.order > 1.2 * a.order:
+            below = max(reach, _SAFETY * (a.epsilon - c.epsilon) / (c.order / a.order - 1))
+            reason = reason or "the crossings are still falling"
+    return Estimate(last.epsilon, max(0.0, last.epsilon - below), last.epsilon + reach), reason
 
 
 def _accelerated(levels: Sequence[Level], outlook: Outlook, cycle: int) -> Estimate | None:

@@ -45,7 +45,8 @@ def _apply(diagonal: Array, lam: Array, v: Array, nu: Array) -> Array:
 def _gram_band(diagonal: Array, lam: Array) -> list[list[arb]]:
     """Row j holds the entries (j, j − 2d), …, (j, j) of TᵀT."""
     count, d = len(diagonal) - 1, len(lam)
-    band = np.full((count, d, 2 * d + 1), arb(0))  # band[n, j, d + o] = T[nd + j + o, nd + j]
+    # band[n, j, d + o] = T[nd + j + o, nd + j]
+    band: Array = np.full((count, d, 2 * d + 1), arb(0))
     band[1:, :, 0], band[:-1, :, 2 * d] = arb(1), lam
     for i, j in np.ndindex(d, d):
         band[:, j, d + i - j] = -diagonal[1:, i, j]

@@ -117,7 +117,7 @@ def _rank(z: acb) -> tuple[float, ...]:
 def spectrum(model: StandardMap, coefficients: list[arb], q: int) -> Spectrum:
     """Everything that follows from the characteristic polynomial."""
     contractions = [factor.ball() ** q for factor in model.lam]
-    flat = math.prod(arb_poly([c, -1 - c, 1]) for c in contractions).coeffs()
+    flat = arb_poly.from_roots([arb(1)] * model.dof + contractions).coeffs()
     gap = sum(coefficients)
     # Without the extra bits, rounding near a cluster of roots would swamp the coefficients' radii.
     with precision(current_bits() + 64):

@@ -29,7 +29,9 @@ def draw(result: GreeneThreshold) -> Figure:
     right.loglog(periods, np.where(offsets, np.abs(offsets), np.nan), "-", color=GREY, lw=0.8)
     for side, marker, label in ((offsets > 0, "^", "above"), (offsets < 0, "v", "below")):
         right.plot(np.array(periods)[side], np.abs(offsets)[side], marker, color=BLUE, label=label)
-    right.axhline(estimate.upper - estimate.value, color=RED, ls="--", label="half the interval")
+    right.axhline(
+        (estimate.upper - estimate.lower) / 2, color=RED, ls="--", label="half the interval"
+    )
     right.set(xlabel="period q", ylabel="|crossing − estimate|", title="Convergence")
     right.legend()
     return figure

@@ -29,7 +29,8 @@ def test_greene_survives_a_file_and_has_a_plot(tmp_path):
 
 
 def test_a_failed_proof_prints_the_orbit_and_exits_with_1(cli):
-    outcome = cli(*["orbit", "--rotation", "144/233", "--epsilon", "0.8", "--prove", "--working-digits", "50"])
+    options = ("--epsilon", "0.8", "--prove", "--working-digits", 50)
+    outcome = cli("orbit", "--rotation", "144/233", *options)
     assert outcome.status == 1
     assert "estimated" in outcome.out and "not proved" in outcome.err
 
