@@ -1,5 +1,6 @@
 """Run a sweep's jobs on this machine or on a dask cluster, storing each result as it comes."""
 
+import logging
 import os
 import tempfile
 from collections import deque
@@ -60,6 +61,8 @@ def run_on_cluster(jobs: list[Job], folder: Path, scheduler: Any, workers: int |
     with ExitStack() as stack:
         client = scheduler
         if not isinstance(client, distributed.Client):
+            # Failures become rows or errors here; dask would also log a traceback for each.
+            stack.enter_context(distributed.utils.silence_logging_cmgr(logging.CRITICAL))
             client = stack.enter_context(_connect(distributed.Client, scheduler))
         waiting, running = deque(jobs), dict[Any, Job]()
         finished = distributed.as_completed(loop=client.loop)

@@ -12,6 +12,7 @@ import hiprec_tori
 from hiprec_tori.disk import PathName, make_folder, replacing
 from hiprec_tori.errors import InputError, check_choice
 from hiprec_tori.progress import Progress, silent
+from hiprec_tori.results import Result
 from hiprec_tori.studies import paper
 from hiprec_tori.studies.failures import reason
 from hiprec_tori.studies.paper.frame import FAILED, Item, Picture, R
@@ -29,7 +30,7 @@ def reproduce(
     """Reproduce the named tables and figures of the paper, or all of them.
 
     Figures, ``report.md`` and every computed result go to ``folder/full``, or to ``folder/quick``
-    at small orders. A second run reuses those results. An item that fails gets a "failed" row.
+    at small orders. A second run reuses them. An item that fails gets a "failed" row.
     """
     items = paper_items()
     names = [name] if isinstance(name, str) else name or items
@@ -67,6 +68,7 @@ def paper_items() -> dict[str, Item]:
 class _Run:
     def __init__(self, quick: bool, progress: Progress, store: Path) -> None:
         self.quick, self.progress, self.store = quick, progress, store
+        self.computed = False
 
     def cached(self, name: str, compute: Callable[[], R]) -> R:
         digest = hashlib.sha256(name.encode()).hexdigest()[:8]
@@ -74,7 +76,7 @@ class _Run:
         with suppress(InputError):  # absent or damaged
             stored: R = hiprec_tori.load(path)
             return stored
-        result = compute()
+        result, self.computed = compute(), True
         hiprec_tori.save(result, path)
         return result
 
@@ -97,13 +99,21 @@ def _section(item: Item, run: _Run, home: Path) -> Section:
                 continue
             name = _file_name(f"{item.name}-{part.name}") + ".png"
             try:
-                hiprec_tori.plot(part.result, home / name)
+                if run.computed or not (home / name).exists():
+                    _draw(part.result, home / name)
                 figures.append(name)
             except Exception as error:
                 rows.append(Comparison(f"figure {part.name}", "", "", FAILED, reason(error)))
     except Exception as error:
         rows.append(Comparison("the rest of this item", "", "", FAILED, reason(error)))
     return Section(item.name, item.title, tuple(rows), tuple(figures))
+
+
+def _draw(result: Result, path: Path) -> None:
+    """An interruption must not leave half a figure, which the next run would keep."""
+    draft = path.with_name(".draft.png")
+    hiprec_tori.plot(result, draft)
+    draft.replace(path)
 
 
 def _markdown(report: Reproduction) -> str:

@@ -53,9 +53,11 @@ def test_a_failure_stops_only_its_item_and_a_rerun_resumes(monkeypatch, tmp_path
     assert outcome.status == 1 and "no | luck" in outcome.out
     assert ht.load(tmp_path / "all.tori").verdicts == {"agrees": 2, "failed": 1}
     assert (tmp_path / "quick" / "sound-torus.png").read_bytes().startswith(b"\x89PNG")
+    drawn = (tmp_path / "quick" / "sound-torus.png").stat().st_mtime_ns
 
     (item,) = cli("reproduce", "sound", "--quick", "--folder", tmp_path, "--json").json["items"]
     assert item["comparisons"][0]["paper"] == "0.776" and len(computed) == 1
+    assert (tmp_path / "quick" / "sound-torus.png").stat().st_mtime_ns == drawn
     report = (tmp_path / "quick" / "report.md").read_text(encoding="utf-8")
     assert r"no \| luck" in report and "(sound-torus.png)" in report
     ht.reproduce("sound", folder=tmp_path)
