@@ -28,7 +28,7 @@ _NOISE = 1e-8
 
 
 class Crossing(NamedTuple):
-    """The ε of the crossing and its numerical error; rows (ε, growth) at the phase that gives it.
+    """The ε of the crossing and its numerical error; rows (ε, growth) along that peak.
 
     ``folded`` says that the level was not reached, as when an orbit ceases to exist before it.
     """
@@ -172,13 +172,14 @@ class _Search:
         return sketch
 
     def curve(self, sketch: Sketch) -> Array:
-        """The growth on both sides of the crossing, as far as the orbit can be followed."""
+        """The peak growth on both sides of the crossing, as far as it can be followed."""
         rows = [(sketch.epsilon, growth(sketch))]
         for exponents in ([0.7], -np.geomspace(0.7, 9, _CURVE_POINTS - 2)):
             here = sketch
             with suppress(Stalled):
                 for exponent in exponents:
                     here = self.family.move(here, sketch.epsilon * math.exp(exponent / self.order))
+                    here = self.climb(here, _WIDEST_SPACING)
                     rows.append((here.epsilon, growth(here)))
         return np.array(sorted(rows))
 

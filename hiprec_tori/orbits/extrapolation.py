@@ -15,7 +15,7 @@ from hiprec_tori.results import Estimate
 
 LEAST_TERMS = 5
 _SAFETY = 2
-_LEAST_SCATTER = 0.15  # 4D crossings scatter by about this times ε/N, even if a few happen to agree
+_LEAST_SCATTER = 0.25  # 4D crossings scatter by about this times ε/N, even if a few happen to agree
 _LONGEST_CYCLE = 3
 _AGREEING_VALUES = 4
 _DAMPED = 20  # q(1 − λ) from which an orbit is fully dissipative
@@ -97,7 +97,9 @@ def _envelope(levels: Sequence[Level], outlook: Outlook) -> tuple[Estimate, str]
             reason = f"the partial quotient {quotient} after q = {period} lies beyond the crossings"
         reach += max(shift, 0)
     if 0 < outlook.damping * last.period < _DAMPED:
-        reach += 0.2 * outlook.damping * last.epsilon
+        # The limit differs from the symplectic one by O(1/q) at the period q = 1/(1 − λ).
+        share = 0.2 + 2 / (1 + outlook.damping * last.period) ** 2
+        reach += share * outlook.damping * last.epsilon
         reason = reason or "the periods are too short for so weak a dissipation to have acted"
     reach += max(level.error for level in window[-2:])
     below = reach

@@ -98,7 +98,7 @@ def greene_threshold(
     if not levels:
         raise ComputationError(f"Greene's method failed: {remarks[-1]}; try another method")
     if estimate.upper - estimate.lower > width:
-        reason = reason or "the crossings converge slowly or irregularly for this frequency"
+        reason = reason or "the crossings still scatter that much; raise max_period"
         remarks.append(f"wider than {width:g} at periods up to {levels[-1].period}: {reason}")
     return GreeneThreshold(
         problem=problem,

@@ -230,7 +230,7 @@ class GreeneThreshold(Threshold):
     """Greene's estimate, with the ``crossings`` ε_q of the ``approximants`` behind it.
 
     ``errors`` are the numerical errors of the crossings. ``curves`` holds for each approximant rows
-    (ε, residue), at the phase whose residue is largest at the crossing.
+    (ε, residue), following the peak over the tongue that gives the crossing.
     """
 
     kind: ClassVar[str] = "greene"

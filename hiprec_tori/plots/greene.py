@@ -22,7 +22,7 @@ def draw(result: GreeneThreshold) -> Figure:
     left.axvline(estimate.value, color=RED, lw=0.8)
     ends = [curve[0, 0] for _, curve in shown]
     left.set_xlim(left=min(ends[len(ends) // 2], estimate.lower))
-    left.set(xlabel="ε", ylabel="residue, at the worst phase of the tongue", title=str(estimate))
+    left.set(xlabel="ε", ylabel="residue, at its peak over the tongue", title=str(estimate))
     left.locator_params(axis="x", nbins=5)
     left.legend(loc="lower right")
     offsets = np.array(result.crossings) - estimate.value

@@ -38,6 +38,7 @@ from hiprec_tori.studies.results import Comparison
 Rows = Iterator[Comparison | Picture]
 _LAMBDA = "0.8"
 _EPSILON_UNIT = 0.001
+_PINS = ("0", "pi")
 
 # p, q, ε_c, μ
 _TABLE_2D = {
@@ -95,22 +96,36 @@ def _pinned(rotation: tuple[int, ...], epsilon: object, phase: object) -> Orbit:
     )
 
 
-def _last_stable(rotation: tuple[int, ...]) -> tuple[float, tuple[float, ...]]:
-    """The largest ε, to three decimals, up to which a pinned orbit stays stable, and its phase."""
-    dof, found = len(rotation) - 1, []
-    equations = Equations(
-        StandardMap(lam=_LAMBDA, dof=dof), parse_rotation(rotation), exact("0.01")
+def _last_stable(rotation: tuple[int, ...], phase: tuple[str, ...]) -> float:
+    """The largest ε, to three decimals, at which the pinned orbit near this phase is stable."""
+    model = StandardMap(lam=_LAMBDA, dof=len(phase))
+    section = Section(Equations(model, parse_rotation(rotation), exact("0.01")), silent)
+    sketch = by_pin(section, exact_vector(phase, "phase")).start
+    assert isinstance(sketch, Sketch)
+    for step in (0.01, _EPSILON_UNIT):  # stability may be lost and regained on the way
+        here, unstable = sketch, 0
+        with suppress(ComputationError):
+            while unstable < 30 and here.system.spectral_radius() < 1e4:
+                here = section.family.move(here, here.epsilon + step)
+                sketch, unstable = (here, 0) if looks_stable(here) else (sketch, unstable + 1)
+    return round(sketch.epsilon, 3)
+
+
+def _row_2d(rotation: tuple[int, ...], epsilon: str, mu: str) -> Rows:
+    """The row is that of a pinned orbit, whose start lies near 0 or near π."""
+    name = "{}/{}".format(*rotation)
+    orbits = {phase: _pinned(rotation, epsilon, phase) for phase in _PINS}
+    phases = [phase for phase in _PINS if orbits[phase].stable] or _PINS
+    limits = [(_last_stable(rotation, (phase,)), phase) for phase in phases]
+    limit, phase = min(limits, key=lambda found: abs(found[0] - float(epsilon)))
+    note = "the largest ε at which an orbit with the paper's condition is stable"
+    yield against_printed(f"{name}: ε_c", epsilon, limit, note=note)
+    # ε is printed to three decimals, so μ is known only over that range of ε.
+    low, middle, high = sorted(
+        float(_pinned(rotation, f"{epsilon}+{n * _EPSILON_UNIT}", phase).drift[0])
+        for n in (-1, 0, 1)
     )
-    section = Section(equations, silent)
-    for phase in product((0.0, math.pi), repeat=dof):
-        sketch = by_pin(section, exact_vector(phase, "phase")).start
-        assert isinstance(sketch, Sketch)
-        for step in (0.05, 0.01, _EPSILON_UNIT):
-            with suppress(ComputationError):
-                while looks_stable(further := section.family.move(sketch, sketch.epsilon + step)):
-                    sketch = further
-        found.append((round(sketch.epsilon, 3), phase))
-    return max(found)
+    yield against_printed(f"{name}: μ", mu, Estimate(middle, low, high))
 
 
 def _greene(run: Run, omega: str, quick_period: int) -> GreeneThreshold:
@@ -124,20 +139,9 @@ def _table_2d(run: Run) -> Rows:
     for omega, printed in (("golden", "0.973"), ("spiral", "0.758")):
         rows = _rows(_TABLE_2D[omega], 1)
         yield _listed(omega, [rotation for rotation, _ in rows])
-        for (p, q), (epsilon, mu) in rows[:3] if run.quick else rows:
-            run.progress(f"orbit {p}/{q}", 0.5)
-            note = "the ε up to which an orbit with the paper's condition is stable"
-            yield against_printed(f"{p}/{q}: ε_c", epsilon, _last_stable((p, q))[0], note=note)
-            # ε is printed to three decimals, so μ is known only over that range of ε.
-            phase = min(
-                ("0", "pi"),
-                key=lambda x: abs(float(_pinned((p, q), epsilon, x).drift[0]) - float(mu)),
-            )
-            low, middle, high = sorted(
-                float(_pinned((p, q), f"{epsilon}+{n * _EPSILON_UNIT}", phase).drift[0])
-                for n in (-1, 0, 1)
-            )
-            yield against_printed(f"{p}/{q}: μ", mu, Estimate(middle, low, high))
+        for rotation, cells in rows[:3] if run.quick else rows:
+            run.progress(f"orbit of period {rotation[-1]}", 0.5)
+            yield from _row_2d(rotation, *cells)
         threshold = _greene(run, omega, 1000)
         note = "the paper reads one orbit of one tongue; here residues are maximised over each"
         yield against_printed(f"threshold, {omega}", printed, threshold.estimate, note=note)
@@ -186,10 +190,17 @@ def _row_4d(rotation: tuple[int, ...], printed: list[str]) -> Rows:
 
 
 def _blank_row(rotation: tuple[int, ...]) -> Rows:
-    epsilon, phase = _last_stable(rotation)
-    orbit = _pinned(rotation, epsilon, phase)
+    epsilon, phase = max((_last_stable(rotation, x), x) for x in product(_PINS, repeat=2))
+    orbit, how = _pinned(rotation, epsilon, phase), "the paper's condition"
+    if not orbit.stable:
+        how = "no orbit with the paper's condition is stable, so the default orbit of the tongue"
+        model = StandardMap(lam=_LAMBDA, dof=2)
+        for epsilon in (n / 10 for n in range(8, 0, -1)):
+            orbit = periodic_orbit(model, rotation=rotation, epsilon=epsilon, digits=15, prove=True)
+            if orbit.stable:
+                break
     values = ", ".join(f"{x:.4f}" for x in _values(orbit))
-    note = f"proved: {cell_text(orbit.proved)}; stable: {cell_text(orbit.stable)}"
+    note = f"{how}; proved: {cell_text(orbit.proved)}; stable: {cell_text(orbit.stable)}"
     name = f"q = {rotation[-1]}: ε; {', '.join(_COLUMNS)}"
     yield Comparison(name, "-", f"{epsilon}; {values}", NEW, note)
 
