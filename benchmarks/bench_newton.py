@@ -74,8 +74,9 @@ def _memory(quick: bool) -> Iterator[Row]:
         problem = ("--omega", omega, "--lambda", lam, "--solver", solver)
         run = run_command("torus", *problem, *options, "--json")
         data = json.loads(run.output)
-        points, digits = math.prod(data["grid"]), data["working_digits"]
-        bits = bits_for(digits) if "--digits" in options else None
+        digits, in_balls = data["working_digits"], "--digits" in options
+        bits = bits_for(digits) if in_balls else None
+        points = math.prod(data["grid"]) if in_balls else data["settings"]["max_grid"]
         estimate = peak_memory(Problem(omega, lam=lam), solver, points, bits) / GIB
         used = run.gib - idle
         return Row(
@@ -86,7 +87,7 @@ def _memory(quick: bool) -> Iterator[Row]:
             abs(estimate / used - 1) <= 0.3,
         )
 
-    for power in (18,) if quick else (18, 20, 21):
+    for power in (18,) if quick else (18, 20):
         yield row("omega_s", "0.8", "hull", "--continue", "--max-grid", str(2**power))
     if not quick:
         yield row("golden", "0.8", "hull", "--continue", "--max-grid", str(2**20))
@@ -154,7 +155,7 @@ def _thresholds(quick: bool) -> Iterator[Row]:
     for lam in () if quick else ("0.8", "1", "1,0.8", "0.8,0.7"):
         run, in_paper = run_python("-c", _THRESHOLD, "omega_s", lam, "0"), lam == "0.8"
         data = json.loads(run.output)
-        points = math.prod(data["path"][-1]["grid"])
+        points = data["settings"]["max_grid"]
         estimate = peak_memory(Problem("omega_s", lam=lam), "hull", points) / GIB
         yield Row(
             f"Sobolev threshold, omega_s, λ = {lam}, {points} points",

@@ -17,9 +17,11 @@ _LEAST_GRID = 32
 _POINTS_PER_HARMONIC = 16
 # Real functions alive at the peak of a continuation, by solver and degrees of freedom. These and
 # the sizes below are compared with measurements in the benchmarks.
-_FUNCTIONS = {("hull", 1): 22, ("hull", 2): 40, ("embedding", 1): 40, ("embedding", 2): 100}
+_FUNCTIONS = {("hull", 1): 23, ("hull", 2): 43, ("embedding", 1): 43, ("embedding", 2): 110}
 _KRYLOV_FUNCTIONS = 16
 _BALL_BYTES = 100
+_SHARE_IN_BALLS = 0.7
+"""The rest, such as the predictor's tori, belongs to the continuation."""
 
 
 def first_grid(problem: Problem) -> Shape:
@@ -41,7 +43,7 @@ def peak_memory(problem: Problem, solver: str, points: int, bits: int | None = N
     functions = _FUNCTIONS[solver, problem.dof] + _KRYLOV_FUNCTIONS * (
         not is_conformal(problem.map)
     )
-    return points * functions * (8 if bits is None else _BALL_BYTES + bits / 8)
+    return points * functions * (8 if bits is None else _SHARE_IN_BALLS * (_BALL_BYTES + bits / 8))
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,7 @@
 """The invariant torus at one value of ε, to any number of digits."""
 
 import math
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -37,6 +38,13 @@ def _grid_for(guess: Guess, digits: float) -> Shape:
         modes = far + 0.8 * (far - near) * (digits - 10) / 4
         shape.append(max(size, 2 ** math.ceil(math.log2(max(modes, 1) / BAND))))
     return tuple(shape)
+
+
+def _denoised(rough: Iterate) -> Iterate:
+    """Without the modes that hold only rounding, which would pass for a need of a finer grid."""
+    spectrum = rough.guess.spectrum
+    kept = spectrum * (abs(spectrum) > 2.0**-43 * abs(spectrum).max())
+    return replace(rough, guess=replace(rough.guess, spectrum=kept))
 
 
 def _in_balls(
@@ -105,7 +113,7 @@ def invariant_torus(
         raise _not_found(target, float(path.epsilon[-2]), str(rough.failure))
     if pinned is not None and pinned > FLOAT_DIGITS:
         wanted = min(pinned - _SPARE_DIGITS, math.inf if digits is None else digits + GUARD_DIGITS)
-        found = _in_balls(limits, rough, rough.guess, wanted, bits_for(pinned), progress)
+        found = _in_balls(limits, _denoised(rough), rough.guess, wanted, bits_for(pinned), progress)
         return assess(limits, found.guess, bits_for(pinned), path, settings)
     if pinned is not None or digits is None:
         return assess(limits, rough.guess, None, path, settings)
@@ -113,7 +121,7 @@ def invariant_torus(
         torus = assess(limits, rough.guess, None, path, settings)
         if torus.digits >= digits:
             return torus
-    found, wanted = rough, max(digits + _SPARE_DIGITS, FLOAT_DIGITS)
+    found, wanted = _denoised(rough), max(digits + _SPARE_DIGITS, FLOAT_DIGITS)
     for _ in range(_TRIES):
         bits = bits_for(wanted + GUARD_DIGITS)
         found = _in_balls(limits, found, rough.guess, wanted, bits, progress)
