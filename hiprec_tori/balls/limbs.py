@@ -44,6 +44,14 @@ def to_limbs(numbers: Sequence[int]) -> np.ndarray:
     return np.ascontiguousarray(rows.reshape(-1, LANES, 2 * pairs).transpose(0, 2, 1)[:, :limbs])
 
 
+def in_every_lane(number: int) -> np.ndarray:
+    """The array of one block that holds this integer sixteen times."""
+    limbs = limbs_for(number.bit_length())
+    biased = number + _bias((limbs + 1) // 2)
+    column = [(biased >> LIMB_BITS * t & 2 * _HALF - 1) - _HALF for t in range(limbs)]
+    return np.array(column, np.int32).repeat(LANES).reshape(1, limbs, LANES)
+
+
 def from_limbs(array: np.ndarray, count: int) -> list[int]:
     """The first ``count`` integers of an array."""
     limbs = array.shape[1]

@@ -88,15 +88,15 @@ class Block:
         self._places, self._length, self._basis, self._shared = places, length, basis, shared
         self._size = end - len(history) + 1
         self._added = 0
-        self._powers = np.empty((len(basis), 2, 0), np.int32)
+        self._powers = np.empty((len(basis), 0), np.int32)
         # Slots: the sums, each overwritten by a new polynomial once used; then the first orders.
         self._tiles = kept.shaped(len(basis), length // TILE, 3, 2 * self._size - 1, TILE)
         self._sweep(history)
 
     def _prepare(self, rows: np.ndarray) -> None:
         limbs = int((rows[:, 4] + rows[:, 5]).max())
-        if limbs > self._powers.shape[2]:
-            self._powers = np.empty((len(self._basis), 2, limbs + 4), np.int32)
+        if limbs > self._powers.shape[1]:
+            self._powers = np.empty((len(self._basis), limbs + 4), np.int32)
             residues.fill_powers(self._powers, self._basis.constants)
 
     def _transform(

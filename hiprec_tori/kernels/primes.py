@@ -44,9 +44,9 @@ def _primes(length: int, bits: int) -> list[tuple[int, int]]:
 class Basis:
     """Primes whose product M exceeds four times any integer of modulus up to 2^``bits``.
 
-    A row of ``constants`` is p, 1/p modulo 2^32, a square root ι of −1, and the factors that
-    turn g(m) + g(−m) and g(m) − g(−m) into the Chinese remainder digits of the real and imaginary
-    part of a coefficient. They undo the transform's length and three Montgomery reductions.
+    A row of ``constants`` is p, 1/p modulo 2^32, and the factors that turn g(m) + g(−m) and
+    g(m) − g(−m) into the Chinese remainder digits of the real and imaginary part of a coefficient.
+    They undo the transform's length and three Montgomery reductions.
     """
 
     def __init__(self, length: int, bits: int) -> None:
@@ -58,7 +58,7 @@ class Basis:
         rows = []
         for p, iota in zip(primes, self.twiddles[:, 0, 1].tolist(), strict=True):
             real = _MONTGOMERY**3 * pow(2 * length * (modulus // p), -1, p) % p
-            rows.append((p, pow(p, -1, _MONTGOMERY), iota, real, -iota * real % p))
+            rows.append((p, pow(p, -1, _MONTGOMERY), real, -iota * real % p))
         self.constants = np.array(rows, np.int64)
         self.fractions = np.array([(1 << QUOTIENT_BITS) // p for p in primes], np.int64)
         limbs = to_limbs([*(modulus // p for p in primes), -modulus])

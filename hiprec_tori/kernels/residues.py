@@ -21,6 +21,7 @@ from hiprec_tori.kernels.vectors import (
     low,
     mul,
     pointer_to,
+    prefetch,
     product,
     reduce_once,
     signed_product,
@@ -48,27 +49,30 @@ def _montgomery(x: Any, p: Any, inverse: Any) -> Any:
 
 
 @inner
-def _residue(x: Any, at: int, powers: Any, first: int, count: int, p: Any, inverse: Any) -> Any:
-    """Σ x[at + 16t]·powers[first + t] / 2^32 modulo p, in [0, p)."""
-    total = splat(0)
+def _residues(
+    x: Any, at: int, apart: int, powers: Any, first: int, count: int, p: Any, inverse: Any
+) -> tuple[Any, Any]:
+    """Σ x[at + 16t]·powers[first + t] / 2^32 modulo p, in [0, p), and the same ``apart`` later."""
+    re = im = splat(0)
     for start in range(0, count, _LIMB_RUN):
-        run = wide_splat(0)
+        re_run = im_run = wide_splat(0)
         for t in range(start, min(count, start + _LIMB_RUN)):
-            run = add(run, signed_product(load(x, at + t * LANES), splat(powers[first + t])))
-        total = _canonical(add(add(total, p), _montgomery(run, p, inverse)), p)
-    return total
+            power = splat(powers[first + t])
+            re_run = add(re_run, signed_product(load(x, at + t * LANES), power))
+            im_run = add(im_run, signed_product(load(x, at + apart + t * LANES), power))
+        re = _canonical(add(add(re, p), _montgomery(re_run, p, inverse)), p)
+        im = _canonical(add(add(im, p), _montgomery(im_run, p, inverse)), p)
+    return re, im
 
 
 @kernel
 def fill_powers(powers: Any, constants: Any) -> None:
-    """powers[i] = the weights 2^(28t) of the limbs, and ι times them, in (−p/2, p/2)."""
+    """powers[i] = the weights 2^(28t) of the limbs modulo a prime, in (−p/2, p/2)."""
     for i in range(len(constants)):
-        p = constants[i, 0]
-        for part in range(2):
-            value = constants[i, 2] if part else 1
-            for t in range(powers.shape[2]):
-                powers[i, part, t] = value - p if 2 * value > p else value
-                value = (value << LIMB_BITS) % p
+        p, value = constants[i, 0], 1
+        for t in range(powers.shape[1]):
+            powers[i, t] = value - p if 2 * value > p else value
+            value = (value << LIMB_BITS) % p
 
 
 @kernel
@@ -94,14 +98,13 @@ def transform(
             count, listed = rows[r, 6], rows[r, 7] * places.shape[1]
             ahead, behind = rows[r, 8], rows[r, 9]
             skip = max(0, -shift)
-            first = 2 * i * powers.shape[2] + skip + shift
+            first, apart = i * powers.shape[1] + skip + shift, blocks * limbs * LANES
             for t in range(0, length, LANES):
                 store(a, t, splat(0))
             for block in range(blocks):
                 at = (block * limbs + skip) * LANES
-                re = _residue(x, at, weights, first, limbs - skip, p, inverse)
-                at += blocks * limbs * LANES
-                im = _residue(x, at, weights, first + powers.shape[2], limbs - skip, p, inverse)
+                re, im = _residues(x, at, apart, weights, first, limbs - skip, p, inverse)
+                im = reduce_once(times(im, splat(w[1]), splat(q[1]), p), p)  # w[1] is ι
                 store(a, length, add(re, im))
                 store(a, length + LANES, add(sub(re, im), p))
                 for lane in range(min(LANES, count - block * LANES)):
@@ -131,16 +134,30 @@ def multiply_accumulate(sums: Any, tiles: Any, jobs: Any, constants: Any) -> Non
     """
     out, x = pointer_to(sums.ctypes.data), pointer_to(tiles.ctypes.data)
     plane, sum_plane = tiles.shape[3] * TILE, sums.shape[3] * TILE
+    # The next tile is fetched meanwhile: evenly if the jobs read each slot several times, and
+    # otherwise just the slots that they read.
+    terms = 1
+    for job in range(len(jobs)):
+        terms += jobs[job, 3]
+    pace = 3 * plane // terms + 1
     for i in range(len(constants)):
         p, inverse = splat(constants[i, 0]), splat(constants[i, 1])
         cap = wide_splat(_PRODUCT_RUN * constants[i, 0] * constants[i, 0])
         for tile in range(i * tiles.shape[1], (i + 1) * tiles.shape[1]):
+            ahead = 3 * (tile + 1) * plane
             for job in range(len(jobs)):
                 f = 3 * tile * plane + jobs[job, 1] * TILE
                 g = (3 * tile + 1) * plane + jobs[job, 2] * TILE
                 a = b = c = d = wide_splat(0)
                 for left in range(jobs[job, 3], 0, -_PRODUCT_RUN):
                     for _ in range(min(left, _PRODUCT_RUN)):
+                        if pace <= LANES:
+                            prefetch(x, ahead)
+                            ahead += pace
+                        else:
+                            for at in (f + 3 * plane, g + 3 * plane, g + 4 * plane):
+                                prefetch(x, at)
+                                prefetch(x, at + LANES)
                         first, second = load(x, f), load(x, f + LANES)
                         a = add(a, product(first, load(x, g)))
                         b = add(b, product(second, load(x, g + LANES)))
@@ -150,6 +167,9 @@ def multiply_accumulate(sums: Any, tiles: Any, jobs: Any, constants: Any) -> Non
                     a, b = reduce_once(a, cap), reduce_once(b, cap)
                     c, d = reduce_once(c, cap), reduce_once(d, cap)
                 at, keep = (3 * tile + 1) * sum_plane + jobs[job, 0] * TILE, jobs[job, 4]
+                for later in (at + 3 * sum_plane, at + 4 * sum_plane):
+                    prefetch(out, later)
+                    prefetch(out, later + LANES)
                 _add_sum(out, at, a, keep, p, inverse)
                 _add_sum(out, at + LANES, b, keep, p, inverse)
                 _add_sum(out, at + sum_plane, c, keep, p, inverse)
@@ -175,7 +195,7 @@ def transform_back(
     count, listed, ahead, behind = placing[0], placing[1] * places.shape[1], placing[2], placing[3]
     blocks, stride = digits.shape[2], digits.shape[3] * LANES
     for i in range(len(constants)):
-        prime, real, imaginary = constants[i, 0], constants[i, 3], constants[i, 4]
+        prime, real, imaginary = constants[i, 0], constants[i, 2], constants[i, 3]
         p, real_quotient = splat(prime), splat((real << 32) // prime)
         imaginary_quotient = splat((imaginary << 32) // prime)
         w = pointer_to(twiddles.ctypes.data + i * twiddles.strides[0])

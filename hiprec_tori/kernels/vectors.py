@@ -10,6 +10,7 @@ from typing import Any
 
 from llvmlite import ir
 from numba import types
+from numba.core import cgutils
 from numba.extending import intrinsic, models, register_model
 
 LANES = 16
@@ -94,6 +95,17 @@ def load(builder: Any, pointer: Any, index: Any) -> Any:
 def store(builder: Any, pointer: Any, index: Any, value: Any) -> Any:
     builder.store(value, _at(builder, pointer, index), align=4)
     return ir.IntType(8).as_pointer()(None)
+
+
+@_operation(types.none, _POINTER, types.int64)
+def prefetch(builder: Any, pointer: Any, index: Any) -> Any:
+    """Start moving a cache line into the second-level cache. Any address is harmless."""
+    octets = ir.IntType(8).as_pointer()
+    kind = ir.FunctionType(ir.VoidType(), [octets, _I32, _I32, _I32])
+    function = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
+    line = builder.bitcast(builder.gep(pointer, [index]), octets)
+    builder.call(function, [line, _I32(0), _I32(2), _I32(1)])
+    return octets(None)
 
 
 @_operation(_NARROW, types.int64)

@@ -6,13 +6,21 @@ for each rounded product added to a coefficient (0.51 in each of its two parts).
 
 import math
 from collections.abc import Sequence
+from copy import copy
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 from flint import arb
 
-from hiprec_tori.balls.limbs import LANES, LIMB_BITS, blocks_for, join_limbs, limbs_for, to_limbs
+from hiprec_tori.balls.limbs import (
+    LANES,
+    LIMB_BITS,
+    blocks_for,
+    in_every_lane,
+    join_limbs,
+    limbs_for,
+)
 from hiprec_tori.balls.precision import precision
 from hiprec_tori.kernels.compiled import in_shares
 from hiprec_tori.kernels.long_integers import add_product
@@ -36,12 +44,14 @@ class Rounding:
     """How much of a polynomial to keep: ``bits`` below its largest coefficient.
 
     With a ``guard``, no more than that many bits below its largest radius are kept, so a
-    certified run gets cheaper as its radii grow. If not ``certified``, radii are dropped.
+    certified run gets cheaper as its radii grow. If not ``certified``, radii are dropped. If
+    ``pinned``, P_n keeps exactly ``bits``, rather than whole limbs.
     """
 
     bits: int
     certified: bool
     guard: int | None = None
+    pinned: bool = False
 
     def finest(self, size: int, radius: int) -> int:
         """The exponent of the last bit worth keeping, given those of the size and the radius."""
@@ -57,10 +67,15 @@ class Scalar:
         last = int(value.mid().man_exp()[1]) if value.mid() != 0 else exponent
         self.unit = whole_limbs(max(exponent - bits, last))
         centre, rounded = in_units(value, self.unit)
-        self.limbs = to_limbs([centre])[:, :, :1].repeat(LANES, axis=2)
+        self.limbs = in_every_lane(centre)
         self.radius: list[Bound] = [bound_of(value.rad()), (1.0, self.unit if rounded else NOTHING)]
         self.size: Bound = (size, exponent)  # of every number in the ball
         self.peak = exponent + rounded  # of the centre
+
+    def __neg__(self) -> "Scalar":
+        opposite = copy(self)
+        opposite.limbs = -self.limbs
+        return opposite
 
 
 def _accumulate(

@@ -69,7 +69,7 @@ class NttEngine:
 
     def solve(self, component: int, f: Polynomial) -> Polynomial:
         g = self._divisors[component][f.weight % 2].times(f.parts[0], self._rounding)
-        if self._rounding.guard is None:
+        if self._rounding.pinned:
             g = to_bits(g, self._rounding.bits)
         return Polynomial(f.weight, (g,))
 
@@ -82,8 +82,8 @@ class NttEngine:
             for h in range(len(sums), n):
                 sums.append(f[h].parts[0], (b[h].parts[0], b[h].parts[1]))
             re, im = sums.latest()
-            plus, minus = self._scalar(1 / arb(n)), self._scalar(-1 / arb(n))
-            return Polynomial(n + 1, (self._sum([(minus, im)]), self._sum([(plus, re)])))
+            share = self._scalar(1 / arb(n))
+            return Polynomial(n + 1, (self._sum([(-share, im)]), self._sum([(share, re)])))
 
         return next_sum
 

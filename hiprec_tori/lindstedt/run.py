@@ -12,12 +12,13 @@ from hiprec_tori.lindstedt.flint_engine import FlintEngine, flint_bytes
 from hiprec_tori.lindstedt.modes import Modes
 from hiprec_tori.lindstedt.packed import Packed, pack, whole_limbs
 from hiprec_tori.lindstedt.recursion import Engine, Recursion
-from hiprec_tori.lindstedt.schedule import history_bytes, schedule
+from hiprec_tori.lindstedt.schedule import Schedule, history_bytes, schedule
 from hiprec_tori.model.problem import Problem
 from hiprec_tori.progress import Checkpoint, Progress, silent
-from hiprec_tori.resources import require_memory
+from hiprec_tori.resources import GIB, available_memory, require_memory
 
 RADIUS_GUARD = 24  # bits kept below the radii; more changes the digits lost by under 1%
+_BLOCK_BUDGETS = (5 * GIB, GIB, GIB / 4)
 _INTERPRETER = {"flint": 60e6, "ntt": 150e6}
 
 
@@ -31,6 +32,7 @@ class Plan:
     certified: bool
     scale: float
     loss: np.ndarray | None = None
+    pinned: bool = False
 
     def bits_at(self, weights: np.ndarray) -> np.ndarray:
         """The bits expected in polynomials of these weights."""
@@ -40,26 +42,39 @@ class Plan:
         return np.clip(self.bits + RADIUS_GUARD - used, RADIUS_GUARD, self.bits)
 
 
-def peak_bytes(modes: Modes, plan: Plan, thorough: bool = True) -> float:
-    """The estimated peak memory. If not ``thorough``, only the polynomials: quick at any order."""
-    weights = np.linspace(1, modes.top, min(modes.top, 500))
+def _held_bytes(modes: Modes, plan: Plan) -> float:
+    """The interpreter and the polynomials of all orders. Quick to estimate at any order."""
     if plan.engine == "flint":
         return _INTERPRETER["flint"] + flint_bytes(modes, plan.bits)
-    total = _INTERPRETER["ntt"] + history_bytes(
+    weights = np.linspace(1, modes.top, min(modes.top, 500))
+    return _INTERPRETER["ntt"] + history_bytes(
         modes, weights, plan.bits_at(weights), plan.certified
     )
-    if thorough and modes.top > 1:
-        blocks = schedule(modes, plan.bits_at(np.arange(1, modes.top)))
-        total += blocks.kept_bytes * len(modes.forces) + blocks.shared_bytes
-    return total
+
+
+def _blocks(modes: Modes, plan: Plan) -> Schedule:
+    """The ntt engine's blocks; shorter ones than it would like if memory is scarce."""
+    bits, room = plan.bits_at(np.arange(1, max(2, modes.top))), available_memory()
+    for budget in _BLOCK_BUDGETS:
+        blocks = schedule(modes, bits, budget)
+        if _held_bytes(modes, plan) + blocks.total_bytes <= room:
+            break
+    return blocks
+
+
+def peak_bytes(modes: Modes, plan: Plan) -> float:
+    """The estimated peak memory of a run."""
+    held = _held_bytes(modes, plan)
+    if plan.engine == "flint" or held > available_memory():
+        return held
+    return held + _blocks(modes, plan).total_bytes
 
 
 def check_memory(modes: Modes, plan: Plan) -> None:
     """Refuse a run that does not fit."""
     job = f"the series to order {modes.top} at {digits_for(plan.bits)} working digits"
     remedy = "lower order or digits" + ", or use estimated bounds" * plan.certified
-    for thorough in (False, True):
-        require_memory(peak_bytes(modes, plan, thorough), job, remedy)
+    require_memory(peak_bytes(modes, plan), job, remedy)
 
 
 def make_engine(problem: Problem, modes: Modes, plan: Plan, divisors: list[Packed]) -> Engine:
@@ -69,9 +84,9 @@ def make_engine(problem: Problem, modes: Modes, plan: Plan, divisors: list[Packe
     from hiprec_tori.lindstedt.fixed_point import Rounding
     from hiprec_tori.lindstedt.ntt_engine import NttEngine
 
-    rounding = Rounding(plan.bits, plan.certified, None if plan.loss is None else RADIUS_GUARD)
-    blocks = schedule(modes, plan.bits_at(np.arange(1, max(2, modes.top))))
-    return NttEngine(modes, divisors, rounding, blocks)
+    guard = None if plan.loss is None else RADIUS_GUARD
+    rounding = Rounding(plan.bits, plan.certified, guard, plan.pinned)
+    return NttEngine(modes, divisors, rounding, _blocks(modes, plan))
 
 
 @dataclass(frozen=True)

@@ -6,7 +6,7 @@ import numpy as np
 
 from hiprec_tori.balls.limbs import LIMB_BITS
 from hiprec_tori.lindstedt.modes import MIN_LENGTH, Modes
-from hiprec_tori.resources import GIB, thread_count
+from hiprec_tori.resources import thread_count
 
 # Relative costs per point and prime: transforming one order, a pair of products in the sweep and
 # one from main memory. They steer only the speed.
@@ -23,6 +23,7 @@ class Schedule:
     ends: tuple[int, ...]
     kept_bytes: int
     shared_bytes: int
+    total_bytes: int
 
 
 def history_bytes(modes: Modes, weights: np.ndarray, bits: np.ndarray, certified: bool) -> float:
@@ -31,24 +32,25 @@ def history_bytes(modes: Modes, weights: np.ndarray, bits: np.ndarray, certified
     return float(each.mean()) * modes.top * (modes.dof + 3 * len(modes.forces))
 
 
-def schedule(modes: Modes, bits: np.ndarray) -> Schedule:
+def schedule(modes: Modes, bits: np.ndarray, budget: float) -> Schedule:
     """The cheapest blocks for the sums m = 0, 1, …, where sum m is computed to bits[m].
 
     A long block repeats fewer transforms but holds more of them, reads them from main memory, and
-    works throughout at the length of its last order and the precision of its first.
+    works throughout at the length of its last order and the precision of its first. The blocks
+    of all the modes of the force together keep at most ``budget`` bytes.
     """
     orders = np.arange(len(bits))
     lengths = np.maximum(MIN_LENGTH, 2 ** np.ceil(np.log2(modes.most(orders + 2))))
     primes = np.ceil((2 * bits + 2 * LIMB_BITS + np.log2(lengths)) / _PRIME_BITS)
     transform = _TRANSFORM + _PER_LIMB * bits / LIMB_BITS
-    budget = max(2 * GIB, history_bytes(modes, orders + 1, bits, False) / 2) / len(modes.forces)
+    budget /= len(modes.forces)
 
     def kept(start: np.ndarray, end: np.ndarray | int) -> np.ndarray:
         return 12 * primes[start] * lengths[end - 1] * (2 * (end - start) - 1)
 
     best, starts = np.zeros(len(bits) + 1), [0]
     for end in range(1, len(bits) + 1):
-        start = orders[max(end // 2 - 1 + end % 2, end - _LONGEST_BLOCK) : end]
+        start = orders[max((end - 1) // 2, end - _LONGEST_BLOCK) : end]
         size = end - start
         work = transform[start] * (start + 2 * size) + size * (_SWEPT * start + _STREAMED * size)
         cost = best[start] + primes[start] * lengths[end - 1] * work + _SET_UP
@@ -60,4 +62,5 @@ def schedule(modes: Modes, bits: np.ndarray) -> Schedule:
         ends.insert(0, starts[ends[0]])
     first, last = np.array([0, *ends[:-1]]), np.array(ends)
     sweep = thread_count() * 12 * ((first + 2) * lengths[last - 1]).max()
-    return Schedule(tuple(ends), int(kept(first, last).max()), int(sweep))
+    each = int(kept(first, last).max())
+    return Schedule(tuple(ends), each, int(sweep), each * len(modes.forces) + int(sweep))

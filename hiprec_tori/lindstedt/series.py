@@ -52,11 +52,11 @@ def first_plan(
     found = forecast.pilot(problem, modes.top, engine)
     plan, slack = replace(plan, scale=found.scale), forecast.midpoint_loss(problem, modes)
     if pinned is not None:
-        return plan, slack
+        return replace(plan, pinned=True), slack
     if not certified:
         return replace(plan, bits=plan.bits + slack + _SPARE_BITS), slack
     loss = forecast.radius_loss(problem, modes, found, engine)
-    bits = plan.bits + math.ceil(1.02 * loss[-1]) + slack + _SPARE_BITS
+    bits = plan.bits + math.ceil(1.005 * loss[-1]) + slack // 2 + _SPARE_BITS
     return replace(plan, bits=bits, loss=loss), slack
 
 
