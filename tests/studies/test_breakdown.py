@@ -35,6 +35,7 @@ def methods(monkeypatch):
 def test_the_three_methods_enclose_the_golden_threshold(cli, tmp_path):
     out, picture = tmp_path / "b.tori", tmp_path / "b.png"
     found = cli("breakdown", "--tolerance", "0.2", "--json", "--out", out, "--plot", picture).json
+    assert found["failures"] == {}
     for method in ("pade", "sobolev", "greene"):
         assert 0.8 < found[method]["lower"] <= GOLDEN_THRESHOLD <= found[method]["upper"] < 1.2
     assert found["agree"] is True and picture.stat().st_size > 10_000
