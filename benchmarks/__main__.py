@@ -11,7 +11,7 @@ from llvmlite.binding import get_host_cpu_name
 
 from hiprec_tori.resources import GIB, thread_count
 
-AREAS = ("series", "engines", "pade", "newton", "orbits")
+AREAS = ("series", "engines", "pade", "newton", "orbits", "studies")
 _VERDICTS = {True: "met", False: "**missed**", None: ""}
 
 

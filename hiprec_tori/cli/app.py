@@ -4,7 +4,6 @@ import io
 import logging
 import sys
 from importlib import import_module
-from importlib.util import find_spec
 from typing import Annotated, NoReturn
 
 import typer
@@ -43,8 +42,7 @@ def build_app() -> typer.Typer:
         context_settings={"help_option_names": ["-h", "--help"]},
     )
     for name in COMMANDS:
-        if find_spec(f"hiprec_tori.cli.commands.{name}"):
-            app.command(name)(import_module(f"hiprec_tori.cli.commands.{name}").command)
+        app.command(name)(import_module(f"hiprec_tori.cli.commands.{name}").command)
     return app
 
 

@@ -1,5 +1,6 @@
 """The look that all figures share."""
 
+import io
 import textwrap
 from typing import Any
 
@@ -30,6 +31,15 @@ RC: dict[Any, Any] = {
 }
 
 
+class _Displayed(Figure):
+    """A figure that Jupyter shows as a picture even if pyplot was never loaded."""
+
+    def _repr_png_(self) -> bytes:
+        picture = io.BytesIO()
+        self.savefig(picture, format="png", dpi=90)
+        return picture.getvalue()
+
+
 def literal(text: object) -> str:
     """User text for a label: shown as typed, never read as TeX."""
     return str(text).replace("$", r"\$")
@@ -38,7 +48,7 @@ def literal(text: object) -> str:
 def panels(title: object, columns: int = 1, rows: int = 1) -> tuple[Figure, list[Any]]:
     """A titled figure and its axes, row by row."""
     width = max(6.4, 5.2 * columns)
-    figure = Figure(figsize=(width, 4.4 * rows + 0.4), dpi=150, layout="constrained")
+    figure = _Displayed(figsize=(width, 4.4 * rows + 0.4), dpi=150, layout="constrained")
     if title is not None:
         lines = textwrap.wrap(str(title), int(11 * width), max_lines=3, placeholder=" ...")
         figure.suptitle(literal("\n".join(lines)), fontsize=11)

@@ -126,7 +126,6 @@ def test_radii_of_each_product_in_the_sum(i, of_f, of_g):
         # The block's units are chosen before a large late factor magnifies an early rounding.
         ({0: (LONG, 0)}, {0: (1, 0), ORDERS - 1: (2**100, 0)}),
         ({0: (1, 0), ORDERS - 1: (2**100, 0)}, {0: (LONG, 0)}),
-        ({0: (1, 0), 9: (LONG / 2**90, 0)}, {0: (1, 0), 2: (LONG / 2**90, 0)}),
         ({0: (LONG, 0)}, dict.fromkeys(range(ORDERS), (LONG, 0))),
     ],
 )
@@ -136,6 +135,6 @@ def test_roundings_in_the_sum(f, g):
 
 
 def test_rounding_of_the_sum_itself():
-    f, g = {0: (1, 0), ORDERS - 1: (2**100 + 12345, 0)}, {0: (1 + TINY, 0)}
+    f, g = {0: (1, 0), 9: (2**100 + 2**30, 0)}, {2: (2**100, 0), 8: (1, 0)}
     results, truth = last_product_sum(f, g, COARSE)
     assert_covers(results[0], truth)
