@@ -73,29 +73,29 @@ class _Search:
 
     def approach(self) -> Sketch:
         """An orbit whose residue is well above rounding but short of the level."""
-        family = self.family
-        start = self.flat()
-        with suppress(Stalled):
-            for sketch in family.follow(start, _LARGEST_EPSILON * family.scale):
-                if _size(sketch) > 0.1:
-                    sketch = family.move(sketch, sketch.epsilon)  # a rough orbit may mislead
-                if _size(sketch) > 0.1:
-                    start = start if _size(sketch) > 0.6 and start.epsilon else sketch
-                    break
-                start = sketch
-            else:
+        family, below = self.family, self.flat()
+        goal = ceiling = _LARGEST_EPSILON * family.scale
+        for _ in range(2 * _MOST_ROUNDS):  # march, and bisect after any step that goes too far
+            try:
+                for sketch in family.follow(below, goal):
+                    if _size(sketch) > 0.15:
+                        sketch = family.move(sketch, sketch.epsilon)  # a rough orbit may mislead
+                    if _size(sketch) > 0.7:
+                        ceiling = sketch.epsilon
+                        break
+                    if _size(sketch) > 0.15:
+                        return sketch
+                    below = sketch
+            except Stalled:
+                break
+            if below.epsilon == ceiling:
                 raise ComputationError(f"the {family.rotation} orbits stay stable at every epsilon")
-        sketch = family.move(start, start.epsilon)
-        if not sketch.epsilon:
-            raise Stalled(family.rotation, sketch, family.scale)
-        for _ in range(30):
-            if 0.15 < _size(sketch) < 0.7:
+            if (ceiling - below.epsilon) * self.order < 0.01 * ceiling:
                 break
-            excess = math.log(max(_size(sketch), 1e-9) / 0.35)
-            sketch, stalled = self._scaled(sketch, -max(excess, -2.5) / max(self.order, 4))
-            if stalled:
-                break
-        return sketch
+            goal = (below.epsilon + ceiling) / 2
+        if not below.epsilon:
+            raise Stalled(family.rotation, below, family.scale)
+        return family.move(below, below.epsilon)
 
     def _scaled(self, sketch: Sketch, exponent: float) -> tuple[Sketch, bool]:
         """The orbit of the same phase at ε·e^exponent, and whether it stalled on the way up."""

@@ -20,7 +20,7 @@ from hiprec_tori.progress import Progress, silent
 
 # By degrees of freedom: the default width, and the longest period tried for it or for a finer one.
 _TOLERANCE = {1: 1e-9, 2: 1e-3}
-_PERIOD = {1: 70_000, 2: 20_000}
+_PERIOD = {1: 30_000, 2: 20_000}
 _LONG_PERIOD = {1: 400_000, 2: 80_000}
 _MAX_PERIOD = 10**7
 _SHORTEST = 5

@@ -53,6 +53,11 @@ def test_a_large_partial_quotient_out_of_reach_widens_the_interval_and_is_named(
     assert inside(greene_threshold(problem, max_period=7000).estimate.value, result.estimate)
 
 
+def test_a_continuation_step_that_leaps_over_the_threshold_is_taken_back():
+    result = greene_threshold(Problem(force="sin(x)-0.2*sin(4*x)"), max_period=400)
+    assert np.ptp(result.crossings[-3:]) < 1e-3 and "folds" not in result.note
+
+
 def test_rescaling_the_force_rescales_the_threshold():
     plain, scaled = (
         greene_threshold(Problem(force=force), max_period=100).estimate.value
