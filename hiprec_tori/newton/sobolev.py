@@ -14,11 +14,19 @@ from hiprec_tori.newton.stepping import Plan, follow
 from hiprec_tori.progress import Checkpoint, Progress, silent
 from hiprec_tori.results import Estimate
 
-_DEFAULT_MAX_GRID = {1: 2**19, 2: 2**22}
 _PATH_TOLERANCE = 1e-6
 _PATH_GROWTH = 1.2
 _MAX_NORM = 1e12
 _FINEST_DIGITS = 15
+
+
+def _default_grid(problem: Problem) -> int:
+    """Points for seconds of work in 2D, and for a minute or two in 4D."""
+    if problem.dof == 1:
+        return 2**19
+    if any(problem.map.conservative):
+        return 2**20  # float64 rounding leaves nothing to gain from more
+    return 2**22 if is_conformal(problem.map) else 2**21
 
 
 def sobolev_threshold(
@@ -43,9 +51,7 @@ def sobolev_threshold(
     if digits is not None:
         goals.append(10.0 ** -min(check_digits(digits), _FINEST_DIGITS))
     goal = min(goals, default=None)
-    if max_grid is None:  # a step with GMRES costs twice as much
-        max_grid = _DEFAULT_MAX_GRID[problem.dof] // (1 if is_conformal(problem.map) else 2)
-    limits = limits_for(problem, "hull", max_grid)
+    limits = limits_for(problem, "hull", _default_grid(problem) if max_grid is None else max_grid)
     plan = Plan(limits, (), ORDERS, _PATH_TOLERANCE, _PATH_GROWTH, _MAX_NORM, goal)
     walk = follow(plan, checkpoint, progress)
     path, stop = walk.path(ORDERS), str(walk.stop)

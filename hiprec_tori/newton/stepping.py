@@ -207,9 +207,9 @@ def _attempt(plan: Plan, walk: Walk) -> Walk:
         cause = found.failure
     elif found.failure and found.digits > _ROUNDING_DIGITS and tail <= TAIL_ACCEPTED:
         cause = "rounding"
-    elif TAIL_ACCEPTED / 2 < tail < _TAIL_HOPELESS or (tail > TAIL_ACCEPTED and stuck):
-        # A huge tail means too long a step at first; if shorter ones fare no better, it means a
-        # small divisor at the edge of the band, which a finer grid takes in.
+    elif TAIL_ACCEPTED / 2 < tail < _TAIL_HOPELESS or stuck:
+        # Any other failure means too long a step at first; if shorter ones fare no better, it
+        # means a small divisor at the edge of the band, which a finer grid takes in.
         finer, refusal = _finer(limits, walk.shape, shares, tail / 2)
         if finer != walk.shape:
             return _grown(walk, finer)
