@@ -1,24 +1,26 @@
 """The sums Σ f_i·g_{m−i} for a block of orders m, exactly, as the factors become known.
 
-One sweep adds all the products of the history to every sum of the block, a prime at a time, so
-the history's transforms are never all in memory and each is used many times while in cache. What
-is left for later are the products of the block's own polynomials with the first few.
+One sweep adds all the products of the history to every sum of the block, a few primes at a time,
+so the history's transforms are never all in memory and each is used many times while in cache.
+What is left for later are the products of the block's own polynomials with the first few.
 """
 
 import math
 from collections.abc import Sequence
-from queue import SimpleQueue
 from typing import NamedTuple
 
 import numpy as np
 
 from hiprec_tori.balls.limbs import LANES, blocks_for
 from hiprec_tori.kernels import residues
-from hiprec_tori.kernels.compiled import in_shares, in_threads
+from hiprec_tori.kernels.compiled import in_shares
 from hiprec_tori.kernels.long_integers import reconstruct
+from hiprec_tori.kernels.footprint import primes_together
 from hiprec_tori.kernels.primes import Basis
 from hiprec_tori.kernels.residues import TILE
 from hiprec_tori.resources import thread_count
+
+_GROUP = 6
 
 
 class Placing(NamedTuple):
@@ -109,36 +111,51 @@ class Block:
         known, size, rows = len(history), self._size, _rows(history, 0)
         jobs = np.array([(s, s, known - 1, known - s, 0) for s in range(size)], np.int64)
         self._prepare(rows)
-        words = 3 * known * self._length
-        spaces: SimpleQueue[np.ndarray] = SimpleQueue()
-        threads = min(thread_count(), len(self._basis))
-        for space in self._shared.shaped(threads, words + self._length + TILE):
-            spaces.put(space)
+        primes, threads = len(self._basis), min(thread_count(), len(self._basis))
+        together = primes_together(known, self._length)
+        words = together * 3 * known * self._length
+        spaces = list(self._shared.shaped(threads, words + self._length + TILE))
 
-        def one_prime(i: int) -> None:
-            space, prime = spaces.get(), slice(i, i + 1)
-            tiles = space[:words].reshape(1, -1, 3, known, TILE)
-            self._transform(tiles, rows, prime, space[words:])
-            residues.multiply_accumulate(
-                self._tiles[prime], tiles, jobs, self._basis.constants[prime]
-            )
-            self._tiles[i, :, :, size:] = tiles[0, :, :, : size - 1]
-            spaces.put(space)
+        def some_primes(first: int, last: int) -> None:
+            space = spaces.pop()
+            for start in range(first, last, together):
+                some = slice(start, min(start + together, last))
+                tiles = space[:words].reshape(together, -1, 3, known, TILE)[: some.stop - start]
+                self._transform(tiles, rows, some, space[words:])
+                sums, constants = self._tiles[some], self._basis.constants[some]
+                residues.multiply_accumulate(sums, tiles, jobs, constants)
+                sums[:, :, :, size:] = tiles[:, :, :, : size - 1]
 
-        in_threads(one_prime, range(len(self._basis)))
+        in_shares(some_primes, primes, 6 * primes * known * self._length)
+
+    def _jobs(self, added: int) -> np.ndarray:
+        """The products of the block's own polynomials that are due once ``added`` are known.
+
+        They come from main memory, so every few orders one pass serves the next few sums too.
+        """
+        size, first = self._size, added - added % _GROUP
+        outputs = [added]
+        if first == added:
+            first, outputs = 0, list(range(added, min(added + _GROUP, size)))
+        count = added - first
+        pairs = (
+            ((s, size + s - added, added - 1, count, 1), (s, first, size + s - 1 - first, count, 1))
+            for s in outputs
+        )
+        return np.array([job for pair in pairs for job in pair], np.int64)
 
     def sums(self, new: Triple | None, placing: Placing, cut: int, limbs: int) -> np.ndarray:
         """Both sums of the next order, divided by 2^(28·cut), as limbs[sum, part].
 
         ``new`` holds the polynomials of that order; None for the first, which the history has.
         """
-        basis, blocks, size = self._basis, blocks_for(placing.modes), self._size
+        basis, blocks = self._basis, blocks_for(placing.modes)
         if new is not None:
             rows = _rows([new], self._added)
             self._prepare(rows)
             self._added += 1
         slot = self._added
-        jobs = np.array([(slot, 0, size + slot - 1, slot, 1), (slot, size, slot - 1, slot, 1)])
+        jobs = self._jobs(slot)
         words = 4 * blocks * (len(basis) + 1) * LANES
         space = self._shared.shaped(words + thread_count() * (self._length + TILE))
         digits = space[:words].reshape(2, 2, blocks, -1, LANES)

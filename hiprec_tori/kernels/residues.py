@@ -65,6 +65,12 @@ def _residues(
     return re, im
 
 
+@inner
+def _twiddles_of(twiddles: Any, i: int) -> tuple[Any, Any]:
+    address = twiddles.ctypes.data + i * twiddles.strides[0]
+    return pointer_to(address), pointer_to(address + twiddles.strides[1])
+
+
 @kernel
 def fill_powers(powers: Any, constants: Any) -> None:
     """powers[i] = the weights 2^(28t) of the limbs modulo a prime, in (−p/2, p/2)."""
@@ -89,16 +95,15 @@ def transform(
     length, slots = tiles.shape[1] * TILE, tiles.shape[3]
     a, out = pointer_to(scratch.ctypes.data), pointer_to(tiles.ctypes.data)
     table, weights = pointer_to(places.ctypes.data), pointer_to(powers.ctypes.data)
-    for i in range(len(constants)):
-        p, inverse = splat(constants[i, 0]), splat(constants[i, 1])
-        w = pointer_to(twiddles.ctypes.data + i * twiddles.strides[0])
-        q = pointer_to(twiddles.ctypes.data + i * twiddles.strides[0] + twiddles.strides[1])
-        for r in range(len(rows)):
-            x, blocks, limbs, shift = pointer_to(rows[r, 2]), rows[r, 3], rows[r, 4], rows[r, 5]
-            count, listed = rows[r, 6], rows[r, 7] * places.shape[1]
-            ahead, behind = rows[r, 8], rows[r, 9]
-            skip = max(0, -shift)
-            first, apart = i * powers.shape[1] + skip + shift, blocks * limbs * LANES
+    for r in range(len(rows)):
+        x, blocks, limbs, shift = pointer_to(rows[r, 2]), rows[r, 3], rows[r, 4], rows[r, 5]
+        count, listed = rows[r, 6], rows[r, 7] * places.shape[1]
+        ahead, behind = rows[r, 8], rows[r, 9]
+        skip, apart = max(0, -shift), blocks * limbs * LANES
+        for i in range(len(constants)):
+            p, inverse = splat(constants[i, 0]), splat(constants[i, 1])
+            w, q = _twiddles_of(twiddles, i)
+            first = i * powers.shape[1] + skip + shift
             for t in range(0, length, LANES):
                 store(a, t, splat(0))
             for block in range(blocks):
@@ -198,8 +203,7 @@ def transform_back(
         prime, real, imaginary = constants[i, 0], constants[i, 2], constants[i, 3]
         p, real_quotient = splat(prime), splat((real << 32) // prime)
         imaginary_quotient = splat((imaginary << 32) // prime)
-        w = pointer_to(twiddles.ctypes.data + i * twiddles.strides[0])
-        q = pointer_to(twiddles.ctypes.data + i * twiddles.strides[0] + twiddles.strides[1])
+        w, q = _twiddles_of(twiddles, i)
         for partner in range(2):
             at = ((i * tiles.shape[1] * 3 + 1 + partner) * slots + slot) * TILE
             for t in range(0, length, TILE):

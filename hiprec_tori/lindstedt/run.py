@@ -18,7 +18,7 @@ from hiprec_tori.progress import Checkpoint, Progress, silent
 from hiprec_tori.resources import GIB, available_memory, require_memory
 
 RADIUS_GUARD = 24  # bits kept below the radii; more changes the digits lost by under 1%
-_BLOCK_BUDGETS = (5 * GIB, GIB, GIB / 4)
+_BLOCK_BUDGETS = (4 * GIB, GIB, GIB / 4)
 _INTERPRETER = {"flint": 60e6, "ntt": 150e6}
 
 

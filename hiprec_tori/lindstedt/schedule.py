@@ -5,12 +5,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from hiprec_tori.balls.limbs import LIMB_BITS
+from hiprec_tori.kernels.footprint import sweep_bytes
 from hiprec_tori.lindstedt.modes import MIN_LENGTH, Modes
 from hiprec_tori.resources import thread_count
 
 # Relative costs per point and prime: transforming one order, a pair of products in the sweep and
 # one from main memory. They steer only the speed.
-_TRANSFORM, _PER_LIMB, _SWEPT, _STREAMED = 6.0, 0.08, 0.12, 0.5
+_TRANSFORM, _PER_LIMB, _SWEPT, _STREAMED = 6.0, 0.08, 0.12, 0.25
 _SET_UP = 1e6
 _LONGEST_BLOCK = 256
 _PRIME_BITS = 29.8
@@ -61,6 +62,6 @@ def schedule(modes: Modes, bits: np.ndarray, budget: float) -> Schedule:
     while starts[ends[0]]:
         ends.insert(0, starts[ends[0]])
     first, last = np.array([0, *ends[:-1]]), np.array(ends)
-    sweep = thread_count() * 12 * ((first + 2) * lengths[last - 1]).max()
+    sweep = thread_count() * max(map(sweep_bytes, first + 1, lengths[last - 1]))
     each = int(kept(first, last).max())
     return Schedule(tuple(ends), each, int(sweep), each * len(modes.forces) + int(sweep))
