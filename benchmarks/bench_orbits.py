@@ -35,7 +35,7 @@ def _memory(rotation: str, run: Run, digits: int, jacobian: bool) -> Row:
 def _growth(quick: bool) -> Iterator[Row]:
     """At a fixed phase and precision, less what a period of 5 costs."""
     options = (*DAMPED, "--phase", "0", "--working-digits", "100")
-    periods = (10946, 46368) if quick else (17711, 75025, 317811)
+    periods = (17711, 121393) if quick else (17711, 75025, 317811)
     idle, *runs = (_orbit(GOLDEN[q], *options)[0] for q in (5, *periods))
     span = math.log(periods[-1] / periods[0])
     for name, unit, field in (("time", "s", "seconds"), ("memory", "GiB", "gib")):

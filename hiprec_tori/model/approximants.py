@@ -110,7 +110,7 @@ def good_approximants(omega: Sequence[Exact], max_period: int) -> list[tuple[int
     """Approximants (p, q) with q ≤ ``max_period``, about one to each doubling of the period.
 
     Each has the least q^(1/d)·|qω − p| of its range of periods. Jacobi–Perron approximants can be
-    poor and far apart, as those of ω_g are. The search is in float64, which orders the distances
+    far apart, as those of ω_g are. The search is in float64, which orders the distances
     correctly for periods that can be computed.
     """
     import numpy as np

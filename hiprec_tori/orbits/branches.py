@@ -113,6 +113,8 @@ def _too_thin(section: Section, drift: Drift | None, branch: str | None, limit: 
     """Phase 0, if the request cannot be told from it in a tongue that no digits resolve."""
     d, flat = section.rotation.dof, float(section.equations.epsilon) == 0
     reason = "has no width" if flat else "is flat, or too thin to resolve at this precision"
+    if not limit:
+        reason = "is not surveyed at so long a period"
     if drift is not None:
         with precision(bits_for(30 + guard_digits(section.rotation.q))):
             for mu, (low, high) in zip(drift, extent(section, 30, limit, None).drift, strict=True):

@@ -92,7 +92,7 @@ def extent(section: Section, digits: int, limit: float, working_digits: int | No
     with precision(bits_for(wanted + guard + 5)):
         flat = equations.flat_drift()
         if found is None or found[0] > wanted - 3:
-            return _unresolved(section, flat, wanted, limit)
+            return _unresolved(section, flat, wanted)
         with precision(bits_for(min(wanted, found[0] + 2 * SPARE_DIGITS) + guard)):
             for nu in section.surveys():
                 offsets = nu - nu[(0,) * d]
@@ -113,11 +113,11 @@ def extent(section: Section, digits: int, limit: float, working_digits: int | No
         return Extent(drift, shape, model.tail >= 1e-2)
 
 
-def _unresolved(section: Section, flat: Array, wanted: float, limit: float) -> Extent:
+def _unresolved(section: Section, flat: Array, wanted: float) -> Extent:
     """Both edges as one ball, for a tongue that may have no width in some component."""
     d = section.rotation.dof
     turns = [as_turns(np.array([t, 3 * t][:d])) for t in (0.0, 0.21, 0.66)]
-    orbits = [section.solve(t) for t in turns[: 3 if limit > 50 else 1]]
+    orbits = [section.solve(t) for t in turns]
     drifts = []
     for i in range(d):
         spread = largest(np.array([(orbit.nu[i] - orbits[0].nu[i]).mid() for orbit in orbits]))

@@ -16,7 +16,7 @@ _BALLS_WITH_JACOBIAN = {1: 14, 2: 44}
 
 def affordable_digits(rotation: Rotation) -> int:
     """The decimal places to which a thin tongue or a small residue is pursued by default."""
-    return min(_MOST_DIGITS, _DIGIT_BUDGET // (rotation.q * rotation.dof**2))
+    return min(_MOST_DIGITS, max(50, _DIGIT_BUDGET // (rotation.q * rotation.dof**2)))
 
 
 def orbit_memory(rotation: Rotation, digits: float, jacobian: bool) -> float:

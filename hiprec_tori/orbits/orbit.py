@@ -39,6 +39,7 @@ from hiprec_tori.orbits.spectrum import characteristic, spectrum
 from hiprec_tori.progress import Progress, silent
 
 MAX_EPSILON = 1e6
+_LONGEST_SURVEY = 100_000
 
 
 def check_epsilon(value: Any) -> Exact:
@@ -178,7 +179,7 @@ def periodic_orbit(
     section = Section(Equations(model, turning, strength), progress)
     guard, margin = guard_digits(turning.q), _margin(section, prove)
     limit = max(affordable_digits(turning), working_digits or 0, digits)
-    if turning.q > 100_000 and working_digits is None:
+    if turning.q > _LONGEST_SURVEY and all(x is None for x in (working_digits, drift, branch)):
         limit = 0
 
     def require(working: float) -> None:
