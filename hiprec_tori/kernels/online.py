@@ -14,8 +14,8 @@ import numpy as np
 from hiprec_tori.balls.limbs import LANES, blocks_for
 from hiprec_tori.kernels import residues
 from hiprec_tori.kernels.compiled import in_shares
-from hiprec_tori.kernels.long_integers import reconstruct
 from hiprec_tori.kernels.footprint import primes_together
+from hiprec_tori.kernels.long_integers import reconstruct
 from hiprec_tori.kernels.primes import Basis
 from hiprec_tori.kernels.residues import TILE
 from hiprec_tori.resources import thread_count
