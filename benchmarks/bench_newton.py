@@ -59,12 +59,13 @@ def _steps(quick: bool) -> Iterator[Row]:
         name = f"{solver} step, {2 * problem.dof}D, λ = {lam}"
         for power in powers:
             step, bare = _step_cost(problem, solver, 2**power)
-            seconds.append(step)
+            seconds.append((step, bare))
             cost = f"{step:.3g} s = {step / bare:.0f} FFTs"
             yield Row(f"{name}, L = 2^{power}", cost, f"one FFT: {bare:.2g} s")
-        slope = np.polyfit(powers, np.log2(np.divide(seconds, powers)), 1)[0]
-        met = None if quick else bool(slope < 1.15)
-        yield Row(f"{name}: growth", f"L^{slope:.2f} log L", target="L log L", met=met)
+        # Leaving the caches slows the bare FFT too, so its growth is the yardstick.
+        ours, theirs = np.polyfit(powers, np.log2(seconds), 1)[0]
+        met = None if quick else bool(ours < theirs + 0.1)
+        yield Row(f"{name}: growth", f"L^{ours:.2f}", f"FFT: L^{theirs:.2f}", "as the FFT", met)
 
 
 def _memory(quick: bool) -> Iterator[Row]:
