@@ -134,7 +134,7 @@ class Series(Result):
         with precision(self._bits):
             return self._summed(self.drift, epsilon)
 
-    def point_at(self, epsilon: Any, psi: Any = None) -> tuple[Any, ...]:
+    def embedding_at(self, epsilon: Any, psi: Any = None) -> tuple[Any, ...]:
         """The point (y, x) or (y, x, w, z) of the torus at a real or complex ε."""
         with precision(self._bits):
             angles = self._angles(self.psi if psi is None else psi)

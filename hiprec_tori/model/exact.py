@@ -1,5 +1,6 @@
 """Real numbers that can be evaluated afresh at any precision."""
 
+import math
 import sys
 from dataclasses import dataclass
 from fractions import Fraction
@@ -92,6 +93,14 @@ def exact(value: Any, name: str = "value") -> Exact:
         raise InputError(f"{name}: {error}") from None
     if size > MAX_RATIONAL_BITS:
         raise InputError(f"{name}: {quoted(value)} is not a finite real number")
+    return number
+
+
+def positive_float(value: Any, name: str) -> float:
+    """A setting, such as a tolerance, that needs no more than float64."""
+    number = float(exact(value, name))
+    if not 0 < number < math.inf:
+        raise InputError(f"{name} must be positive, not {quoted(value)}")
     return number
 
 

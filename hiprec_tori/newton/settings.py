@@ -4,17 +4,16 @@ from typing import Any
 
 from hiprec_tori.errors import InputError, check_choice, quoted
 from hiprec_tori.model.exact import Exact, exact
-from hiprec_tori.model.problem import Problem
+from hiprec_tori.model.problem import Problem, check_problem
 from hiprec_tori.newton.iteration import SOLVERS
 from hiprec_tori.newton.solver import is_conformal
 
 MAX_SOBOLEV_ORDER = 16
 
 
-def check_problem(problem: Any) -> None:
+def check_scale(problem: Any) -> None:
     """Refuse anything but a ``Problem`` that float64 can hold."""
-    if not isinstance(problem, Problem):
-        raise InputError(f"expected a Problem, with a frequency, not {type(problem).__name__}")
+    check_problem(problem)
     sizes = [abs(float(c)) for term in problem.map.terms for c in term.cos + term.sin]
     if sizes and not 1e-30 <= max(sizes) <= 1e30:
         raise InputError("the force must be between 1e-30 and 1e30 in size; rescale it and epsilon")
@@ -22,7 +21,7 @@ def check_problem(problem: Any) -> None:
 
 def check_solver(problem: Problem, solver: Any) -> str:
     """The name of a solver that can treat the problem."""
-    check_problem(problem)
+    check_scale(problem)
     name = check_choice(solver, "solver", SOLVERS)
     if name == "embedding" and not is_conformal(problem.map):
         raise InputError(

@@ -8,7 +8,7 @@ from hiprec_tori.model.problem import Problem
 from hiprec_tori.newton.blowup import ORDERS, BlowUp, fit_blow_up
 from hiprec_tori.newton.limits import limits_for
 from hiprec_tori.newton.results import STOPS, SobolevThreshold
-from hiprec_tori.newton.settings import check_number, check_problem, require_breakdown
+from hiprec_tori.newton.settings import check_number, check_scale, require_breakdown
 from hiprec_tori.newton.solver import is_conformal
 from hiprec_tori.newton.stepping import Plan, follow
 from hiprec_tori.progress import Checkpoint, Progress, silent
@@ -45,7 +45,7 @@ def sobolev_threshold(
     reaches below the last ε at which a torus was found, and has no upper end if the norms
     show no blow-up.
     """
-    check_problem(problem)
+    check_scale(problem)
     require_breakdown(problem)
     goals = [] if tolerance is None else [check_number(tolerance, "tolerance", 1e-300, 1e100)]
     if digits is not None:

@@ -6,9 +6,9 @@ from itertools import islice, pairwise
 from typing import Any
 
 from hiprec_tori.balls.precision import check_digits
-from hiprec_tori.errors import ComputationError, InputError, check_integer, quoted
+from hiprec_tori.errors import ComputationError, InputError, check_integer
 from hiprec_tori.model.approximants import expansion, good_approximants
-from hiprec_tori.model.exact import exact
+from hiprec_tori.model.exact import positive_float
 from hiprec_tori.model.problem import Problem
 from hiprec_tori.orbits.continuation import Family, force_bound
 from hiprec_tori.orbits.crossing import find_crossing
@@ -49,10 +49,7 @@ def _plan(problem: Problem, max_period: int) -> tuple[list[Rotation], Outlook]:
 def _tolerance(problem: Problem, tolerance: Any, digits: int | None) -> float:
     if tolerance is None:
         return _TOLERANCE[problem.dof] if digits is None else 10.0 ** -min(check_digits(digits), 16)
-    width = float(exact(tolerance, "tolerance"))
-    if not 0 < width < math.inf:
-        raise InputError(f"tolerance must be positive, not {quoted(tolerance)}")
-    return width
+    return positive_float(tolerance, "tolerance")
 
 
 def greene_threshold(

@@ -1,22 +1,21 @@
 """The breakdown threshold by the paper's three methods, side by side."""
 
 import inspect
-import math
 from collections.abc import Callable
 from importlib import import_module
 from typing import Any
 
 from hiprec_tori.balls.precision import check_digits
-from hiprec_tori.errors import ComputationError, InputError, check_choice, check_integer, quoted
-from hiprec_tori.model.exact import exact
-from hiprec_tori.model.problem import Problem
+from hiprec_tori.errors import ComputationError, InputError, check_choice, check_integer
+from hiprec_tori.model.exact import positive_float
+from hiprec_tori.model.problem import Problem, check_problem
 from hiprec_tori.progress import Checkpoint, Progress, silent
 from hiprec_tori.results import Threshold
 from hiprec_tori.studies.failures import reason
 from hiprec_tori.studies.results import Breakdown
 
 METHODS = {
-    "pade": ("studies.poles", "pade_threshold"),
+    "pade": ("studies.pade_threshold", "pade_threshold"),
     "sobolev": ("newton.sobolev", "sobolev_threshold"),
     "greene": ("orbits.greene", "greene_threshold"),
 }
@@ -39,11 +38,10 @@ def breakdown(
     note. ``max_grid`` and ``checkpoint`` are for Sobolev's method and ``max_period`` for Greene's.
     A method that fails is listed in ``failures``; it is an error only if all do.
     """
-    if not isinstance(problem, Problem):
-        raise InputError(f"breakdown takes a Problem, not a {type(problem).__name__}")
+    check_problem(problem)
     method = check_choice(method, "method", (*METHODS, "all"))
     settings = {
-        "tolerance": None if tolerance is None else _tolerance(tolerance),
+        "tolerance": None if tolerance is None else positive_float(tolerance, "tolerance"),
         "digits": None if digits is None else check_digits(digits),
         "max_grid": None if max_grid is None else check_integer(max_grid, "max_grid", 1),
         "max_period": None if max_period is None else check_integer(max_period, "max_period", 1),
@@ -63,13 +61,6 @@ def breakdown(
         thresholds=thresholds,
         failures={name: reason(error) for name, error in errors.items()},
     )
-
-
-def _tolerance(value: Any) -> float:
-    tolerance = float(exact(value, "tolerance"))
-    if not 0 < tolerance < math.inf:
-        raise InputError(f"tolerance must be positive, not {quoted(value)}")
-    return tolerance
 
 
 def _function(method: str) -> Callable[..., Threshold]:

@@ -7,19 +7,19 @@ from typing import Any
 import numpy as np
 
 from hiprec_tori.balls.precision import DEFAULT_DIGITS, bits_for, check_digits, digits_for
-from hiprec_tori.errors import ComputationError, InputError, check_choice, check_integer, quoted
+from hiprec_tori.errors import ComputationError, InputError, check_choice, check_integer
 from hiprec_tori.lindstedt import run
 from hiprec_tori.lindstedt.modes import Modes
 from hiprec_tori.lindstedt.results import Series
 from hiprec_tori.lindstedt.series import BOUNDS, ENGINES, default_order, lindstedt_series
-from hiprec_tori.model.exact import Exact, exact, exact_vector
-from hiprec_tori.model.problem import Problem, check_problem
+from hiprec_tori.model.exact import Exact, exact_vector
+from hiprec_tori.model.problem import Problem
 from hiprec_tori.pade import boundary
 from hiprec_tori.pade.approximant import check_degrees
 from hiprec_tori.pade.denominator import Unresolved
 from hiprec_tori.pade.polynomials import log2_sizes
 from hiprec_tori.pade.radius import convergence_radius
-from hiprec_tori.pade.results import PadeThreshold, Pole, Poles
+from hiprec_tori.pade.results import Pole, Poles
 from hiprec_tori.pade.solve import check_memory, solve
 from hiprec_tori.progress import Checkpoint, Progress, silent
 
@@ -28,11 +28,6 @@ _ATTEMPTS = 4
 _SPARE_BITS = 32
 _PILOT_ORDER = 64  # of the run that forecasts the digits lost
 _FIXED_LOSS = 4  # digits that the poles lose at any order
-
-# For the threshold, by degrees of freedom: the orders tried without a tolerance, and with one.
-_USUAL_ORDERS = {1: (128, 256, 512), 2: (32, 64)}
-_ALL_ORDERS = {1: (64, 128, 256, 512, 1024), 2: (32, 64, 128)}
-_THRESHOLD_DIGITS = 10
 
 
 def find_poles(
@@ -257,40 +252,3 @@ def _approximants(terms: Any, job: _Job) -> list[tuple[bool, Any, tuple[int, int
 
 def _log_sizes(terms: Any) -> np.ndarray:
     return np.where([c.contains(0) for c in terms], -np.inf, log2_sizes(terms) * math.log(2))
-
-
-def pade_threshold(
-    problem: Problem,
-    *,
-    tolerance: Any = None,
-    digits: int | None = None,
-    progress: Progress = silent,
-) -> PadeThreshold:
-    """Estimate the ε at which the torus breaks down, from the poles near the positive axis.
-
-    The order doubles until the interval is no wider than ``tolerance``, up to 1024 in 2D and 128 in
-    4D. ``digits`` is that of the poles; it does not sharpen the threshold.
-    """
-    check_problem(problem)
-    width = None if tolerance is None else float(exact(tolerance, "tolerance"))
-    if width is not None and not width > 0:
-        raise InputError(f"tolerance must be positive, not {quoted(tolerance)}")
-    digits = _THRESHOLD_DIGITS if digits is None else check_digits(digits)
-    history = []
-    for order in (_USUAL_ORDERS if width is None else _ALL_ORDERS)[problem.dof]:
-        poles = find_poles(
-            problem, order=order, digits=digits, bounds="estimated", progress=progress
-        )
-        estimate = poles.threshold
-        history.append((order, estimate))
-        if met := width is not None and estimate.upper - estimate.lower <= width:
-            break
-    note = f"order {order} does not reach the tolerance; the interval narrows only as 1/order"
-    return PadeThreshold(
-        problem=problem,
-        settings={"tolerance": width, "digits": digits, "order": order},
-        estimate=estimate,
-        note="" if met or width is None else note,
-        history=tuple(history),
-        poles=poles,
-    )

@@ -129,10 +129,10 @@ def test_the_residual_falls_as_the_next_power(engine, direction):
 
     def residual(size):
         e = mpmath.mpmathify(direction) * size
-        y, x, w, z = ht.to_mpmath(series.point_at(e, psi))
+        y, x, w, z = ht.to_mpmath(series.embedding_at(e, psi))
         mu, force = ht.to_mpmath(series.drift_at(e)), mixed_force(x, z)
         y, w = y + mu[0] + e * force[0], 3 * w / 5 + mu[1] + e * force[1]
-        target = ht.to_mpmath(series.point_at(e, image))
+        target = ht.to_mpmath(series.embedding_at(e, image))
         return max(abs(a - b) for a, b in zip((y, x + y, w, z + w), target, strict=True))
 
     assert math.log10(residual(1e-4) / residual(1e-5)) == pytest.approx(order + 1, abs=0.01)

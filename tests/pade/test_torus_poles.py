@@ -159,7 +159,7 @@ def test_saved_result_json_and_plot(golden, tmp_path):
 
 
 def test_threshold_stops_at_the_tolerance():
-    result = study.pade_threshold(GOLDEN, tolerance=0.2)
+    result = hiprec_tori.breakdown(GOLDEN, method="pade", tolerance=0.2).thresholds["pade"]
     widths = [estimate.upper - estimate.lower for _, estimate in result.history]
     assert widths[-1] <= 0.2 < widths[-2] and not result.note
     assert result.estimate.lower < 0.9731 < result.estimate.upper
