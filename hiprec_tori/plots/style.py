@@ -17,6 +17,7 @@ BLUE, ORANGE, GREEN, RED, PURPLE, SKY = (
 )
 GREY = "#777777"
 COLOURS = (BLUE, RED, GREEN, ORANGE, PURPLE, SKY)
+_EQUALS = "\N{NO-BREAK SPACE}=\N{NO-BREAK SPACE}"
 
 RC: dict[Any, Any] = {
     "axes.prop_cycle": f"cycler('color', {list(COLOURS)})",
@@ -50,6 +51,9 @@ def panels(title: object, columns: int = 1, rows: int = 1) -> tuple[Figure, list
     width = max(6.4, 5.2 * columns)
     figure = _Displayed(figsize=(width, 4.4 * rows + 0.4), dpi=150, layout="constrained")
     if title is not None:
-        lines = textwrap.wrap(str(title), int(11 * width), max_lines=3, placeholder=" ...")
-        figure.suptitle(literal("\n".join(lines)), fontsize=11)
+        unbroken = str(title).replace(" = ", _EQUALS)
+        lines = textwrap.wrap(
+            unbroken, int(11 * width), max_lines=3, placeholder=" ...", break_on_hyphens=False
+        )
+        figure.suptitle(literal("\n".join(lines).replace(_EQUALS, " = ")), fontsize=11)
     return figure, list(figure.subplots(rows, columns, squeeze=False).flat)
