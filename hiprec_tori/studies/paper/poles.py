@@ -133,6 +133,10 @@ def by_frequency(run: Run) -> Rows:
         for (kind, lam), printed in zip(_KINDS.items(), _BY_FREQUENCY[omega], strict=True):
             poles = _poles(run, omega, lam, 128)
             yield against_range(f"{omega}, {kind}", printed, poles.annulus, note=_order(poles))
+            if (omega, kind) == ("omega_tau", "mixed"):
+                annulus = _poles(run, omega, "0.8,1", 128).annulus
+                note = "λ₂ = 1 is how the paper's text defines the mixed map"
+                yield against_range(f"{omega}, mixed with λ = 0.8, 1", printed, annulus, note=note)
 
 
 def by_coupling(run: Run) -> Rows:
