@@ -41,7 +41,7 @@ def measure(case: Case, command: str = "series", threads: int | None = None) -> 
     """A short run is repeated, and the best of three counts."""
     environment = {THREADS_VARIABLE: str(threads or thread_count())}
     runs = [run_command(*case.arguments(command), **environment)]
-    while runs[0].seconds < 6 and len(runs) < 3 and case.order >= 512:
+    while runs[0].seconds < 6 and len(runs) < 3 and not 2 < case.order < 512:
         runs.append(run_command(*case.arguments(command), **environment))
     return min(runs, key=lambda outcome: outcome.seconds)
 
@@ -85,6 +85,7 @@ def _start_up(quick: bool) -> Iterator[Row]:
     seconds = min(run_command("--help").seconds for _ in range(5))
     bare = min(run_python("-c", "pass").seconds for _ in range(5))
     yield Row("`--help`", f"{seconds:.2f} s", f"bare Python: {bare:.2f} s", "0.3 s", seconds <= 0.3)
+    run_command(*Case(2, 64).arguments("poles"))  # fills the cache of kernels
     warm = measure(Case(2, 64), "poles")
     if not quick:
         with tempfile.TemporaryDirectory() as empty:

@@ -13,7 +13,7 @@ from numba.core import event
 from hiprec_tori.resources import thread_count
 
 _OPTIONS = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
-_WORTH_A_THREAD = 150_000  # nanoseconds of work; waking a thread costs a good part of this
+_WORTH_A_THREAD = 300_000  # nanoseconds of work; waking a thread costs a good part of this
 
 
 def kernel(function: Callable[..., Any]) -> Any:

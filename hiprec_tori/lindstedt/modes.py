@@ -114,6 +114,17 @@ class Modes:
         modes, rows = np.unique(np.vstack(lists), axis=0, return_inverse=True)
         return modes[:, : self.dof], np.split(rows.ravel(), [len(lists[0])])
 
+    @cached_property
+    def lengths(self) -> np.ndarray:
+        """For each weight, a length of cyclic index that suffices."""
+        needed = 2 ** np.ceil(np.log2(self.most(np.arange(self.top + 1))))
+        lengths = np.maximum(MIN_LENGTH, needed).astype(np.int64)
+        if self._polygon[0]:  # a polygon that nearly fills a length may not tile it
+            for weight in np.flatnonzero(np.diff(lengths, append=0)).tolist():
+                while weight and (length := self.cyclic(weight).length) > lengths[weight]:
+                    lengths[weight], weight = length, weight - 1
+        return np.maximum.accumulate(lengths)
+
     def cyclic(self, weight: int) -> "CyclicIndex":
         """The shortest power-of-two index on which the modes up to this weight do not collide."""
         lists = [

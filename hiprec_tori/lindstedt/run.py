@@ -1,6 +1,7 @@
 """One pass of the recursion, by one engine at one precision, kept safe by a checkpoint."""
 
 from dataclasses import dataclass, field
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -18,11 +19,11 @@ from hiprec_tori.progress import Checkpoint, Progress, silent
 from hiprec_tori.resources import GIB, available_memory, require_memory
 
 RADIUS_GUARD = 24  # bits kept below the radii; more changes the digits lost by under 1%
-_BLOCK_BUDGETS = (4 * GIB, GIB, GIB / 4)
+_BLOCK_BUDGETS = (3 * GIB, GIB, GIB / 4)
 _INTERPRETER = {"flint": 60e6, "ntt": 150e6}
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Plan:
     """How to run: ``loss[n − 1]``, if given, is the bits that the radii should have used up by
     order n, and lets the ntt engine drop them."""
@@ -52,6 +53,7 @@ def _held_bytes(modes: Modes, plan: Plan) -> float:
     )
 
 
+@lru_cache(maxsize=1)  # the memory check and the run must agree
 def _blocks(modes: Modes, plan: Plan) -> Schedule:
     """The ntt engine's blocks; shorter ones than it would like if memory is scarce."""
     bits, room = plan.bits_at(np.arange(1, max(2, modes.top))), available_memory()

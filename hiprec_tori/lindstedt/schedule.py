@@ -6,7 +6,7 @@ import numpy as np
 
 from hiprec_tori.balls.limbs import LIMB_BITS
 from hiprec_tori.kernels.footprint import sweep_bytes
-from hiprec_tori.lindstedt.modes import MIN_LENGTH, Modes
+from hiprec_tori.lindstedt.modes import Modes
 from hiprec_tori.resources import thread_count
 
 # Relative costs per point and prime: transforming one order, a pair of products in the sweep and
@@ -41,7 +41,7 @@ def schedule(modes: Modes, bits: np.ndarray, budget: float) -> Schedule:
     of all the modes of the force together keep at most ``budget`` bytes.
     """
     orders = np.arange(len(bits))
-    lengths = np.maximum(MIN_LENGTH, 2 ** np.ceil(np.log2(modes.most(orders + 2))))
+    lengths = modes.lengths[np.minimum(orders + 2, modes.top)]
     primes = np.ceil((2 * bits + 2 * LIMB_BITS + np.log2(lengths)) / _PRIME_BITS)
     transform = _TRANSFORM + _PER_LIMB * bits / LIMB_BITS
     budget /= len(modes.forces)

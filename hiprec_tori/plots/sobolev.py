@@ -27,5 +27,6 @@ def draw(result: SobolevThreshold) -> Figure:
         law = norms[-1, 0] * (distance / distance[-1]) ** -beta
         axes[1].loglog(distance, law, color=GREY, label=f"β = {result.exponent}", scaley=False)
         axes[1].set(xlabel=r"$\varepsilon_c-\varepsilon$", ylabel=r"$\|P\|_r$", title="Blow-up")
+        axes[1].tick_params(axis="x", which="minor", labelbottom=False)
         axes[1].legend()
     return figure
