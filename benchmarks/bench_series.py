@@ -36,10 +36,14 @@ class Case:
         return f"{self.dimension}D, N = {self.order}, {self.digits} {self.bounds} digits"
 
 
-@cache
 def measure(case: Case, command: str = "series", threads: int | None = None) -> Run:
-    """A short run is repeated, and the best of three counts."""
-    environment = {THREADS_VARIABLE: str(threads or thread_count())}
+    """Each case is measured once for all rows. Of a short run, the best of three counts."""
+    return _measured(case, command, threads or thread_count())
+
+
+@cache
+def _measured(case: Case, command: str, threads: int) -> Run:
+    environment = {THREADS_VARIABLE: str(threads)}
     runs = [run_command(*case.arguments(command), **environment)]
     while runs[0].seconds < 6 and len(runs) < 3 and not 2 < case.order < 512:
         runs.append(run_command(*case.arguments(command), **environment))
