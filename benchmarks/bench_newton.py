@@ -168,6 +168,6 @@ def _thresholds(quick: bool) -> Iterator[Row]:
 
 
 def run(quick: bool) -> Iterator[Row]:
-    """All rows. Fresh processes come first, as a child's peak memory starts at its parent's."""
+    """The rows of this area."""
     for rows in (_memory, _digits, _thresholds, _tables, _steps):
         yield from rows(quick)

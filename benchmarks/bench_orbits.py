@@ -10,7 +10,7 @@ from typing import Any
 import mpmath
 
 from benchmarks.harness import Row, Run, run_command, timed
-from hiprec_tori import StandardMap, approximants, periodic_orbit
+from hiprec_tori import Estimate, StandardMap, approximants, periodic_orbit
 from hiprec_tori.orbits.limits import orbit_memory
 from hiprec_tori.orbits.rotation import parse_rotation
 from hiprec_tori.resources import GIB
@@ -118,7 +118,7 @@ def _greene(quick: bool) -> Iterator[Row]:
     for omega, lam, known, unit in cases + [("spiral", "0.8", 0.75998, 1e-5)] * (not quick):
         run, (value, lower, upper) = _threshold(omega, lam)
         met = abs(value - known) <= unit and upper - lower <= 2 * unit and run.seconds <= 60
-        found = f"{value:.11f} ± {(upper - lower) / 2:.1e}; {run}"
+        found = f"{Estimate(value, lower, upper)}; {run}"
         yield Row(f"Greene, {omega}, λ = {lam}", found, "", f"{known} in 60 s", met)
     if not quick:
         run, (_, lower, upper) = _threshold("omega_s", "0.8")

@@ -39,7 +39,7 @@ class Run:
     output: str
 
     def __str__(self) -> str:
-        return f"{self.seconds:.3g} s, {self.gib:.2f} GiB"
+        return f"{float(f'{self.seconds:.3g}'):g} s, {self.gib:.2f} GiB"
 
 
 def timed(work: Callable[[], Any], repeats: int = 1) -> tuple[float, Any]:
