@@ -49,6 +49,7 @@ Force = Annotated[
 ]
 Potential = Annotated[str | None, Option("--potential", help="W, for the force grad W.")]
 Epsilon = Annotated[str, Option("--epsilon", help="Perturbing parameter.")]
+Rotation = Annotated[str, Option("--rotation", help="p/q, or p1/q,p2/q for a 4D map.")]
 Digits = Annotated[int, Option("--digits", help="Correct digits wanted.")]
 OptionalDigits = Annotated[
     int | None, Option("--digits", help="Correct digits wanted. Default: what the job needs.")

@@ -13,7 +13,8 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic, models, register_model
 
-LANES = 16
+from hiprec_tori.balls.limbs import LANES
+
 _I32, _I64 = ir.IntType(32), ir.IntType(64)
 _PAIRS = ir.VectorType(_I64, LANES // 2)
 

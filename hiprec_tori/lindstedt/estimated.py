@@ -46,7 +46,7 @@ def estimated_run(runner: Runner, plan: Plan, expected_loss: int) -> Run:
     Rounding errors scale with the last bit kept, so the error of a much cheaper run, scaled down,
     estimates that of the main one. If no cheaper run is informative, a finer one is used.
     """
-    runner.reserve(plan)
+    runner.reserve(plan)  # a resumed job may skip the main run, and must use the same divisors
     run = runner.run(plan, "Lindstedt series (estimated)")
     sizes = np.array([[p.log2_size for p in order] for order in run.hull])
     largest = sizes.max(axis=1)

@@ -120,9 +120,10 @@ class Runner:
         check_memory(self.modes, plan)
         if plan.engine == "ntt" and plan.bits > self._divisor_bits:
             tables = inverse_divisors(self.problem, self.modes.distinct[0], plan.bits)
-            packed = {id(table): table for table in tables}
-            discs = {key: pack(table, whole_limbs(-plan.bits - 4)) for key, table in packed.items()}
-            self._divisors, self._divisor_bits = [discs[id(t)] for t in tables], plan.bits
+            lam, unit = self.problem.map.lam, whole_limbs(-plan.bits - 4)
+            by_factor = dict(zip(lam, tables, strict=True))  # equal factors share one table
+            discs = {factor: pack(table, unit) for factor, table in by_factor.items()}
+            self._divisors, self._divisor_bits = [discs[factor] for factor in lam], plan.bits
 
     def start(self, plan: Plan) -> tuple[Engine, Recursion]:
         """An engine and its recursion at order 0; call and use them at the plan's precision."""

@@ -10,7 +10,7 @@ from hiprec_tori.cli.output import deliver, progress_bar
 
 
 def command(
-    rotation: Annotated[str, Option("--rotation", help="p/q, or p1/q,p2/q for a 4D map.")],
+    rotation: o.Rotation,
     epsilon: o.Epsilon,
     phase: Annotated[
         str | None, Option("--phase", help="Choose the orbit by its mean angles, in radians.")

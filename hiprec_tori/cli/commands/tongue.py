@@ -10,7 +10,7 @@ from hiprec_tori.cli.output import deliver, progress_bar
 
 
 def command(
-    rotation: Annotated[str, Option("--rotation", help="p/q, or p1/q,p2/q for a 4D map.")],
+    rotation: o.Rotation,
     epsilon: Annotated[
         str, Option("--epsilon", help="A value, a list with commas, or a range first:last:count.")
     ],
